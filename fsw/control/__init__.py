@@ -1,0 +1,1 @@
+"""From a law's steering to the attitude and thruster command."""

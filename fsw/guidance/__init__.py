@@ -1,0 +1,1 @@
+"""The guidance laws and the choice between them."""

@@ -1,0 +1,72 @@
+"""What a guidance law is given, and what it must do."""
+
+import abc
+import enum
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+from fsw.events import Events
+from fsw.guidance.steering import Steering
+from fsw.navigation.estimate import Estimate
+from fsw.orbits.orbit import Orbit
+from fsw.orbits.target import Target
+from fsw.settings import Settings
+from fsw.timing.meter import Meter
+from fsw.vehicle import Body, Vehicle
+
+ParametersT = TypeVar("ParametersT", bound=Settings)
+
+
+class Verdict(enum.Enum):
+    ARRIVED = enum.auto()
+    STUCK = enum.auto()  # the law cannot reach the target, and has said why in an event
+
+
+@dataclass(frozen=True)
+class LawContext:
+    """The structs are shared and live: bind kernels to them once."""
+
+    estimate: Estimate
+    target: Target
+    steering: Steering
+    meter: Meter
+    events: Events
+    body: Body
+    vehicle: Vehicle
+    period_s: float  # between calls of `guide`
+    budget_ns: int  # for each call
+    parameters: dict[str, Any]  # every law's, by name, for a law that flies another inside it
+
+
+class Law(abc.ABC, Generic[ParametersT]):
+    """A guidance law. It binds its kernels when it is made, and never exceeds the meter's limit."""
+
+    Parameters: ClassVar[type[Settings]] = Settings
+    declares_arrival: ClassVar[bool] = False
+    """False: the transfer ends once the estimate is within tolerance. True: when `guide` says."""
+
+    def __init__(self, context: LawContext, parameters: ParametersT) -> None:
+        self.context = context
+        self.parameters = parameters
+
+    @classmethod
+    def refusal(
+        cls, orbit: Orbit, target: Target, body: Body, vehicle: Vehicle, parameters: ParametersT
+    ) -> str | None:
+        """Why this law cannot fly from `orbit` to `target`, naming a law that can; or None."""
+        return None
+
+    @abc.abstractmethod
+    def least_budget_ns(self) -> int:
+        """The smallest budget with which the law still steers."""
+
+    def start(self) -> None:
+        """Forget every plan: the law is newly chosen, or the target is new. Runs no kernel."""
+
+    @abc.abstractmethod
+    def guide(self) -> Verdict | None:
+        """Write the steering for the present estimate, then plan with what budget is left."""
+
+    def summary(self) -> dict[str, Any]:
+        """Figures worth logging when the law's phase ends."""
+        return {}

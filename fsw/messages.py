@@ -1,0 +1,134 @@
+"""All that crosses the flight computer's port. Times are nanoseconds since the epoch."""
+
+import enum
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Protocol
+
+from fsw.kernels import Ints, Quaternion, Struct, Vector, array
+
+TASK_NAMES = ("navigate", "monitor", "select", "guide", "command")
+NOT_RUN = -1
+NEVER_NS = 2**62
+
+
+class Axes(enum.IntEnum):
+    """The axes in which a thrust direction is held until the next command."""
+
+    INERTIAL = 0
+    RTN = 1  # radial, transverse, orbit normal
+    VNB = 2  # velocity, orbit normal, their cross product
+
+
+class ThrusterState(enum.IntEnum):
+    OFF = 0
+    WARMING = 1
+    FIRING = 2
+    FAULT = 3
+    INHIBITED = 4  # asked to fire, but held off by shadow, the duty limit or the least off time
+
+
+class Status(enum.IntEnum):
+    """From `ARRIVED` on, a status ends the run."""
+
+    FLYING = 0
+    SAFE = 1
+    ARRIVED = 2
+    STALLED = 3
+    GIVEN_UP = 4
+
+
+class SensorFrame(Struct):
+    number: int
+    t_ns: int
+    fix_valid: bool  # the frame holds a position fix, which may be one already seen
+    fix_t_ns: int  # when that fix was sampled
+    position_m: Vector
+    velocity_m_s: Vector
+    attitude: Quaternion
+    sun_direction: Vector
+    sunlit: bool
+    thruster: ThrusterState
+    fired_s: float  # the power unit's total of firing time, weighted by throttle
+    # The state of the computer's own hardware travels here, so that a fault in it has the same
+    # effect behind any link.
+    slowdown: float  # multiplies modelled time
+    in_reset: bool
+
+
+class Command(Struct):
+    """Takes effect `latency_ns` after `t_ns`, plus any link delay. Body x is the thrust axis."""
+
+    number: int  # of the frame that it answers
+    t_ns: int
+    issued: bool  # false when the computer made no command in this frame
+    latency_ns: int
+    status: Status
+    axes: Axes
+    direction: Vector
+    throttle: float
+    on_ns: int
+    off_ns: int  # never later than the command's expiry
+    attitude: Quaternion  # wanted at `t_ns`
+    rate_rad_s: Vector  # in inertial axes
+    power_cut: bool
+
+
+class Telemetry(Struct):
+    modelled_ns: Ints = array(len(TASK_NAMES))  # NOT_RUN for a task that did not run
+    host_ns: Ints = array(len(TASK_NAMES))  # never affects the flight
+    plan_age_ns: int
+    overruns: int
+    skips: int
+    deadline_misses: int
+    slips: int
+    phase: int
+    law: int  # index into `fsw.guidance.registry.LAW_CODES`
+    position_m: Vector
+    velocity_m_s: Vector
+    position_sigma_m: Vector
+    velocity_sigma_m_s: Vector
+    mass_kg: float
+    thrust_scale: float
+
+
+class Event(NamedTuple):
+    """Something worth a line in the log. Values are plain numbers, text or lists of them."""
+
+    t_ns: int
+    name: str
+    level: Literal["info", "warning"]
+    details: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Telecommand:
+    """An order from the ground.
+
+    `target` takes `values` named as in a scenario's `[target]`; `law` takes a `name`;
+    `parameter` takes a law's `name` and `values` for it; `safe` and `resume` take nothing.
+    """
+
+    kind: Literal["target", "law", "parameter", "safe", "resume"]
+    name: str = ""
+    values: dict[str, Any] = field(default_factory=dict)
+
+
+class FlightComputer(Protocol):
+    """The one port. The messages are mailboxes that are reused, so a tick allocates nothing."""
+
+    frame: SensorFrame
+    command: Command
+    telemetry: Telemetry
+    events: list[Event]  # emptied by whoever reads them
+
+    def exchange(self) -> None:
+        """Answer `frame` in `command` and `telemetry`."""
+
+    def uplink(self, telecommand: Telecommand) -> None:
+        """Act on a telecommand before the next frame."""
+
+    def close(self) -> None: ...
+
+
+class LinkLostError(Exception):
+    """The other end of the port is gone, or is not the one that was expected."""

@@ -1,0 +1,1 @@
+"""What to fly to: phases, targets, arrival and progress."""

@@ -1,0 +1,1 @@
+"""From sensor frames to the estimate that guidance steers by."""

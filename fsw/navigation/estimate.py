@@ -1,0 +1,18 @@
+"""What the flight software believes about the spacecraft."""
+
+from fsw.kernels import Struct, Vector
+from fsw.orbits.orbit import Orbit
+
+
+class Estimate(Struct):
+    valid: bool
+    t_ns: int
+    t_s: float
+    position_m: Vector
+    velocity_m_s: Vector
+    position_sigma_m: Vector
+    velocity_sigma_m_s: Vector
+    mass_kg: float  # book-kept from firing time
+    thrust_scale: float  # delivered over nominal thrust
+    acceleration_m_s2: float  # at full throttle
+    orbit: Orbit  # what laws steer by: the mean orbit when the target is in mean elements

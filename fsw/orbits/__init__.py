@@ -1,0 +1,1 @@
+"""Orbit geometry as the flight software computes it."""

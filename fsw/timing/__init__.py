@@ -1,0 +1,1 @@
+"""Modelled time: operation counts, processor profiles and the meter."""

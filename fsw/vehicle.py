@@ -1,0 +1,29 @@
+"""What the flight software is told about its spacecraft and the body that it orbits."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Body:
+    mu_m3_s2: float
+    radius_m: float
+    j2: float  # 0 when the scenario has no J2
+    rotation_rad_s: float
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """Nominal values: truth may differ."""
+
+    mass_kg: float
+    dry_mass_kg: float
+    thrust_n: float
+    exhaust_speed_m_s: float
+    throttleable: bool
+    start_delay_s: float
+    least_on_s: float
+    least_off_s: float
+    duty_fraction: float  # 1 without a duty limit
+    eclipses: bool  # no thrust in shadow
+    slew_rate_rad_s: float  # infinite for instant pointing
+    pointing_tolerance_rad: float

@@ -1,0 +1,1 @@
+"""Processors, links and device stand-ins that the flight software runs on and talks to."""

@@ -1,0 +1,1 @@
+"""The host as a flight processor: kernels compiled by numba, and cached."""

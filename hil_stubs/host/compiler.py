@@ -1,0 +1,136 @@
+"""Compiles kernels with numba, and keeps the machine code in the user's cache folder."""
+
+import contextlib
+import functools
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+from numba.extending import register_jitable
+
+from fsw.kernels.define import ROUTINES, Kernel
+from hil_stubs.host import struct_types
+from hil_stubs.host.fingerprint import fingerprint
+
+# Without numba's runtime an allocation does not compile, and numpy's error model never raises.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_registered: set[Callable[..., Any]] = set()
+
+
+def cache_folder() -> Path:
+    """`FSWSIM_CACHE`, or the user's cache folder. Never the install folder: it may be read-only."""
+    if chosen := os.environ.get("FSWSIM_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fswsim"
+
+
+class _Locator(caching._CacheLocator):
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._py_file = str(folder)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._folder.name
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+    @classmethod
+    def from_function(cls, _function: Any, _path: str) -> None:
+        return None
+
+
+class _CacheFormat(caching.CompileResultCacheImpl):
+    def __init__(self, folder: Path) -> None:
+        self._lineno = 0
+        self._locator = _Locator(folder)
+        self._filename_base = "kernel"
+
+
+class _Cache(caching.FunctionCache):
+    """One folder for each fingerprint. A damaged or unwritable cache costs only time."""
+
+    def __init__(self, function: Any, folder: Path, on_miss: Callable[[], None]) -> None:
+        self._impl_class = lambda _function: _CacheFormat(folder)
+        self._on_miss = on_miss
+        super().__init__(function)
+
+    def _index_key(self, _signature: Any, codegen: Any) -> Any:
+        return codegen.magic_tuple()
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            loaded = super().load_overload(signature, target_context)
+        except Exception:
+            loaded = None
+            with contextlib.suppress(OSError):
+                self.flush()
+        if loaded is None:
+            self._on_miss()
+        return loaded
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, data)
+
+
+def register_routines() -> None:
+    """Make every routine defined so far callable from compiled code."""
+    for function in ROUTINES:
+        if function not in _registered:
+            _registered.add(function)
+            register_jitable(**_OPTIONS)(function)
+
+
+def signature_of(kernel: Kernel) -> Any:
+    kinds = kernel.arguments.values()
+    return numba.int64(*(numba.int64 if k is int else struct_types.numba_type(k) for k in kinds))
+
+
+def new_dispatcher(kernel: Kernel) -> Any:
+    """A numba dispatcher for a kernel, not yet compiled and with no cache."""
+    return numba.jit(nopython=True, **_OPTIONS)(kernel.function)
+
+
+@functools.cache
+def _toolchain() -> str:
+    sources = Path(struct_types.__file__).read_text(encoding="utf-8")
+    return repr((sys.version_info[:2], numba.__version__, _OPTIONS, sources))
+
+
+def _writable_cache_folder() -> Path:
+    folder = cache_folder()
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if folder.is_dir() else Path(tempfile.mkdtemp(prefix="fswsim-"))
+
+
+def compile_kernel(kernel: Kernel, on_compile: Callable[[], None]) -> Callable[..., int]:
+    """The kernel's machine code, taking addresses. `on_compile` is called on a cache miss."""
+
+    def prepare() -> None:
+        on_compile()
+        register_routines()
+
+    signature = signature_of(kernel)
+    key = fingerprint(kernel, f"{_toolchain()}{signature}")
+    dispatcher = new_dispatcher(kernel)
+    folder = _writable_cache_folder() / f"{kernel.function.__name__}-{key}"
+    dispatcher._cache = _Cache(kernel.function, folder, prepare)
+    # Calling the entry point skips numba's dispatch on argument types, which costs more than
+    # most kernels do.
+    entry_point: Callable[..., int] = dispatcher.compile(signature)
+    _dispatchers.append(dispatcher)
+    return entry_point
+
+
+# numba frees the machine code with its dispatcher.
+_dispatchers: list[Any] = []
