@@ -1,0 +1,31 @@
+"""The public interface of fswsim. Anything not named here may change between releases."""
+
+import importlib
+from typing import Any
+
+# Loaded on first use, so that importing the package costs nothing.
+_HOMES = {
+    "InputError": "sim.errors",
+    "Run": "sim.results.run_folder",
+    "Scenario": "sim.scenario.schema",
+    "State": "fsw.guidance.python_law",
+    "Thrust": "fsw.guidance.python_law",
+    "catalogue": "sim.scenario.catalogue",
+    "check": "sim.scenario.check",
+    "export_csv": "sim.results.export_csv",
+    "json_schema": "sim.scenario.catalogue",
+    "open_run": "sim.results.run_folder",
+    "run": "sim.flight",
+    "write_starter": "sim.scenario.catalogue",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fswsim' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

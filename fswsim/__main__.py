@@ -1,0 +1,6 @@
+"""`python -m fswsim`."""
+
+from sim.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The ground side: scenarios, truth, the loop, results and the command line."""

@@ -1,0 +1,54 @@
+"""What `fswsim run` prints at the end."""
+
+from typing import Any
+
+from rich.table import Table
+
+from sim.cli.options import console
+from sim.results.run_folder import Run
+
+
+def _figures(summary: dict[str, Any]) -> Table:
+    final, timing, seconds = summary["final"], summary["timing"], summary["time_of_flight_s"]
+    counters = ("overruns", "skips", "deadline_misses", "slips")
+    rows = {
+        "Time of flight": f"{seconds / 86400:.3f} days ({seconds:,.0f} s), "
+        f"{summary['revolutions']:.1f} revolutions",
+        "Propellant": f"{summary['propellant_kg']:.3f} kg used, "
+        f"final mass {summary['final_mass_kg']:.3f} kg",
+        "Delta-v": f"{summary['delta_v_m_s']:.2f} m/s, {summary['thrust_starts']} thrust starts",
+        "Final orbit": f"a {final['a_km']:.3f} km, e {final['e']:.6f}, i {final['i_deg']:.4f} deg "
+        f"({summary['final_elements']})",
+        "Guidance": f"at most {timing['max_guidance_ms']:.3f} of {timing['budget_ms']:g} ms on "
+        f"{timing['processor']} (modelled, {timing['guidance_cost']}); "
+        f"oldest plan {timing['plan_age_s']['max']:g} s",
+        "Timing faults": ", ".join(f"{timing[name]} {name.replace('_', ' ')}" for name in counters),
+        "Host time": f"{summary['loop_wall_s']:.2f} s for {summary['ticks']:,} ticks",
+    }
+    table = Table(box=None, show_header=False, pad_edge=False)
+    for label, text in rows.items():
+        table.add_row(label, text)
+    return table
+
+
+def _task_times(tasks: dict[str, Any]) -> Table:
+    table = Table("Task", box=None, pad_edge=False)
+    for heading in ("Modelled ms\nmedian", "\np99", "\nmax", "Least margin\nms"):
+        table.add_column(heading, justify="right")
+    for heading in ("Host us\nmedian", "\np99", "\nmax"):
+        table.add_column(heading, justify="right")
+    for name, task in tasks.items():
+        table.add_row(
+            name,
+            *(f"{ms:.3f}" for ms in (*task["modelled_ms"].values(), task["least_margin_ms"])),
+            *(f"{us:.1f}" for us in task["host_us"].values()),
+        )
+    return table
+
+
+def print_closing_table(run: Run) -> None:
+    summary, out = run.summary, console()
+    style = "bold green" if run.outcome == "reached" else "bold red"
+    out.print(f"{summary['name']}: {run.outcome} ({summary['reason']})", style=style)
+    out.print(_figures(summary), "", _task_times(summary["timing"]["tasks"]), "")
+    out.print(f"Run folder: {run.folder}", soft_wrap=True)

@@ -1,0 +1,74 @@
+"""`fswsim run`."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+
+_EXIT_STATUS = {
+    "reached": 0,
+    "link_lost": options.EXIT_LINK_FAILURE,
+    "interrupted": options.EXIT_INTERRUPTED,
+}
+
+
+def register(app: typer.Typer) -> None:
+    app.command("run")(run)
+
+
+def run(
+    scenario: options.ScenarioArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run folder. Default: new, in runs/.")
+    ] = None,
+    settings: options.SetOption = None,
+    link: Annotated[
+        str | None, typer.Option(metavar="URL", help="Fly a flight computer behind this link.")
+    ] = None,
+    realtime: Annotated[
+        float | None, typer.Option(metavar="FACTOR", help="Pace the loop at this times real time.")
+    ] = None,
+    gap: Annotated[bool, typer.Option("--gap", help="Show the gap to the least time.")] = False,
+    report: Annotated[bool, typer.Option("--report", help="Write the HTML report too.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")
+    ] = False,
+    quiet: options.QuietOption = False,
+) -> None:
+    """Fly a scenario in closed loop."""
+    from sim.cli.closing_table import print_closing_table
+    from sim.flight import Hooks, fly
+    from sim.results.store import new_run_folder
+
+    checked = options.checked_scenario(scenario, settings)
+    folder = out or new_run_folder(checked.name)
+    with _progress_bar(checked.max_days, shown=sys.stderr.isatty() and not quiet) as on_progress:
+        hooks = Hooks(on_compile=options.CompileNotice(quiet), on_progress=on_progress)
+        flown = fly(checked, folder, hooks, overwrite=overwrite, link=link, realtime=realtime)
+    if not quiet:
+        print_closing_table(flown)
+    elif flown.outcome == "link_lost":
+        print(f"error: {flown.summary['reason']}", file=sys.stderr)
+    raise typer.Exit(_EXIT_STATUS.get(flown.outcome, options.EXIT_NOT_REACHED))
+
+
+@contextlib.contextmanager
+def _progress_bar(max_days: float, shown: bool) -> Iterator[Callable[[float], None]]:
+    if not shown:
+        yield lambda _t_s: None
+        return
+    from rich import progress
+
+    columns = (
+        progress.BarColumn(),
+        progress.TextColumn("day {task.completed:.2f} of at most {task.total:g}"),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=options.console(stderr=True), transient=True) as bar:
+        task = bar.add_task("flight", total=max_days)
+        yield lambda t_s: bar.update(task, completed=t_s / 86400)

@@ -1,0 +1,1 @@
+"""Ground references: the optimum, and the published cases."""

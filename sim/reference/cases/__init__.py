@@ -1,0 +1,1 @@
+"""The published cases. Each module has `figures()`, which flies its cases."""

@@ -1,0 +1,1 @@
+"""Scenario files: schema, readers and translation to flight and truth settings."""

@@ -1,0 +1,5 @@
+"""The `[dispersions]` table."""
+
+from typing import Any
+
+Dispersions = dict[str, Any]

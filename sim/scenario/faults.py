@@ -1,0 +1,7 @@
+"""The `[[faults]]` tables."""
+
+from fsw.settings import Settings
+
+
+class Fault(Settings):
+    """A fault at a stated time."""

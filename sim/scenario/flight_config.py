@@ -1,0 +1,118 @@
+"""What the flight software is told of a scenario: nominal values only, never truth's errors."""
+
+import math
+from typing import Any
+
+from fsw.config import FlightConfig, Phase
+from fsw.guidance.law import Law
+from fsw.guidance.registry import built_in_laws
+from fsw.guidance.selector import AUTO
+from fsw.messages import TASK_NAMES
+from fsw.scheduler import TaskTiming
+from fsw.vehicle import Body, Vehicle
+from sim.errors import InputError
+from sim.scenario.epochs import tt_since_j2000_s
+from sim.scenario.hardware import FlightComputerSettings
+from sim.scenario.problems import suggestion, validated
+from sim.scenario.processors import load_counts, load_processor
+from sim.scenario.schema import SECONDS_PER_DAY, Scenario, nanoseconds
+from sim.scenario.user_law import load_user_law
+
+
+def flight_config(scenario: Scenario) -> FlightConfig:
+    computer, body = scenario.flight_computer, scenario.body
+    laws, parameters = _laws(scenario)
+    return FlightConfig(
+        body=Body(
+            mu_m3_s2=body.mu_km3_s2 * 1e9,
+            radius_m=body.radius_km * 1e3,
+            j2=body.j2 if "j2" in scenario.environment.forces else 0.0,
+            rotation_rad_s=body.rotation_rad_s,
+        ),
+        vehicle=_vehicle(scenario),
+        epoch_tt_s=tt_since_j2000_s(scenario.epoch),
+        phases=tuple(
+            Phase(each.name, each.target, each.law, nanoseconds(each.hold_days * SECONDS_PER_DAY))
+            for each in scenario.flown_phases()
+        ),
+        aim_fraction=scenario.aim_fraction(),
+        laws=laws,
+        law_parameters=parameters,
+        navigation=scenario.navigation,
+        monitor=scenario.monitor,
+        processor=load_processor(computer.processor),
+        counts=load_counts(),
+        tick_ns=nanoseconds(computer.tick_s),
+        deadline_ns=_deadline_ns(computer),
+        link_delay_ns=nanoseconds(computer.link_delay_ms / 1e3),
+        tasks={name: _task_timing(computer, name) for name in TASK_NAMES},
+    )
+
+
+def _vehicle(scenario: Scenario) -> Vehicle:
+    spacecraft, thruster, attitude = scenario.spacecraft, scenario.thruster, scenario.attitude
+    return Vehicle(
+        mass_kg=spacecraft.mass_kg,
+        dry_mass_kg=spacecraft.dry_mass_kg,
+        thrust_n=spacecraft.thrust_n,
+        exhaust_speed_m_s=spacecraft.exhaust_speed_m_s,
+        throttleable=thruster.throttleable,
+        start_delay_s=thruster.start_delay_s,
+        least_on_s=thruster.least_on_s,
+        least_off_s=thruster.least_off_s,
+        duty_fraction=(thruster.duty_on_s or 1.0) / (thruster.duty_window_s or 1.0),
+        eclipses=scenario.environment.eclipses,
+        slew_rate_rad_s=math.radians(attitude.max_rate_deg_s or math.inf),
+        pointing_tolerance_rad=math.radians(attitude.tolerance_deg),
+    )
+
+
+def _laws(scenario: Scenario) -> tuple[dict[str, type[Law[Any]]], dict[str, Any]]:
+    laws = dict(built_in_laws())
+    parameters = {name: getattr(scenario.guidance, name) for name in laws}
+    for name in (phase.law for phase in scenario.flown_phases()):
+        if ":" in name:
+            laws[name] = load_user_law(name)
+            user = scenario.guidance.user
+            parameters[name] = validated(laws[name].Parameters, user, "guidance.user")
+        elif name != AUTO and name not in laws:
+            hint = suggestion(name, [*built_in_laws(), AUTO])
+            if name.endswith(".py"):
+                hint = f"Name the class too, as in {name}:MyLaw."
+            raise InputError(f"guidance.law = {name!r}: no such law. {hint}")
+    return laws, parameters
+
+
+def _deadline_ns(computer: FlightComputerSettings) -> int:
+    if computer.deadline_ms is None:
+        return nanoseconds(computer.tick_s)
+    deadline_ns = nanoseconds(computer.deadline_ms / 1e3)
+    if deadline_ns > nanoseconds(computer.tick_s):
+        raise InputError(
+            f"flight_computer.deadline_ms = {computer.deadline_ms:g}: it is after the next tick. "
+            f"Make it at most tick_s = {computer.tick_s:g} s."
+        )
+    return deadline_ns
+
+
+def _task_timing(computer: FlightComputerSettings, name: str) -> TaskTiming:
+    task, key = getattr(computer.tasks, name), f"flight_computer.tasks.{name}"
+    period_s = task.period_s or computer.tick_s
+    ticks = []
+    for field, seconds in (("period_s", period_s), ("offset_s", task.offset_s)):
+        whole, remainder = divmod(nanoseconds(seconds), nanoseconds(computer.tick_s))
+        if remainder or (seconds and not whole):
+            raise InputError(
+                f"{key}.{field} = {seconds:g}: it is not a multiple of "
+                f"flight_computer.tick_s = {computer.tick_s:g}. Change one of them."
+            )
+        ticks.append(whole)
+    if ticks[1] >= ticks[0]:
+        raise InputError(
+            f"{key}.offset_s = {task.offset_s:g}: make it less than the period, {period_s:g} s."
+        )
+    if name == "guide" and task.budget_ms is not None:
+        raise InputError(f"{key}.budget_ms: set flight_computer.budget_ms instead.")
+    budget_ms = computer.budget_ms if name == "guide" else task.budget_ms
+    budget_ns = _deadline_ns(computer) if budget_ms is None else nanoseconds(budget_ms / 1e3)
+    return TaskTiming(ticks[0], ticks[1], budget_ns, nanoseconds(task.extra_ms / 1e3))

@@ -1,0 +1,200 @@
+"""The scenario as a whole."""
+
+import math
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, create_model, model_validator
+
+from fsw.guidance.registry import built_in_laws
+from fsw.kernels import Vector
+from fsw.mission.targets import TargetSettings
+from fsw.monitor_settings import MonitorSettings
+from fsw.navigation.settings import NavigationSettings
+from fsw.settings import Settings
+from sim.scenario.dispersions import Dispersions
+from sim.scenario.environment import BodySettings, EnvironmentSettings
+from sim.scenario.epochs import DEFAULT_EPOCH, Epoch
+from sim.scenario.faults import Fault
+from sim.scenario.gnss import GnssSettings
+from sim.scenario.hardware import (
+    MOST_SECONDS,
+    AttitudeSettings,
+    FlightComputerSettings,
+    Spacecraft,
+    ThrusterSettings,
+)
+from sim.scenario.initial import Initial
+from sim.scenario.link import LinkSettings
+
+SECONDS_PER_DAY = 86400.0
+MOST_DAYS = 36525
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * 1e9)
+
+
+class _GuidanceChoice(Settings):
+    law: str = Field("auto", description="A law's name, `auto`, or `file.py:Class` for your own")
+    aim_fraction: float | None = Field(
+        None,
+        gt=0,
+        le=1,
+        description="The share of each tolerance within which the flight software declares "
+        "arrival: 0.98, or 0.7 with navigation error, perturbations or a slow thruster cut-off",
+    )
+    user: dict[str, Any] = Field(default_factory=dict, description="Parameters of your own law")
+
+
+if TYPE_CHECKING:
+    Guidance = _GuidanceChoice
+else:
+    Guidance = create_model(
+        "Guidance",
+        __base__=_GuidanceChoice,
+        __doc__="The law, and each law's parameters under its name.",
+        __module__=__name__,
+        **{
+            name: (law.Parameters, Field(default_factory=law.Parameters))
+            for name, law in built_in_laws().items()
+        },
+    )
+
+
+class PhaseSettings(Settings):
+    """One leg of a mission, in place of `[target]`."""
+
+    name: str = Field("", description="Shown in events and reports")
+    law: str | None = Field(None, description="`guidance.law` if left out")
+    target: TargetSettings | None = Field(None, description="The previous phase's if left out")
+    hold_days: float = Field(
+        0.0, ge=0, le=MOST_DAYS, description="After arriving, stay within tolerance this long"
+    )
+
+
+class TelecommandSettings(Settings):
+    """An order sent up at a stated time."""
+
+    at_s: float = Field(ge=0, le=MOST_SECONDS, description="Seconds after the epoch")
+    kind: Literal["target", "law", "parameter", "safe", "resume"] = Field(description="The order")
+    name: str = Field("", description="The law, for `law` and `parameter`")
+    values: dict[str, Any] = Field(
+        default_factory=dict, description="Keys of `[target]`, or the law's parameters"
+    )
+
+
+class TruthSettings(Settings):
+    """The propagation of truth."""
+
+    step_s: float | None = Field(
+        None,
+        ge=1e-4,
+        le=MOST_SECONDS,
+        description="Fixed step, cut wherever accuracy or an event needs; the tick if left out",
+    )
+
+
+class RecordSettings(Settings):
+    """What the run folder keeps. Recording never changes a trajectory."""
+
+    every_s: float = Field(
+        60.0,
+        ge=0,
+        le=MOST_SECONDS,
+        description="A row at the first step in each such interval; 0 for a row at every tick "
+        "and every change of thrust",
+    )
+
+
+class FlownPhase(NamedTuple):
+    name: str
+    target: TargetSettings
+    law: str
+    hold_days: float
+
+
+class Scenario(Settings):
+    """A run. `[spacecraft]`, `[initial]` and `[target]` are enough; the rest defaults to ideal."""
+
+    name: str = Field("scenario", description="Names the run; the file's name if left out")
+    description: str = Field("", description="One line, shown by `fswsim list`")
+    epoch: Epoch = Field(DEFAULT_EPOCH, description="The start, in UTC")
+    seed: int = Field(1, ge=0, description="Every noise source derives its stream from this")
+    max_days: float = Field(1000.0, gt=0, le=MOST_DAYS, description="Then the run is a `timeout`")
+    spacecraft: Spacecraft
+    initial: Initial
+    target: TargetSettings | None = None
+    phases: list[PhaseSettings] = Field(default_factory=list)
+    guidance: Guidance = Field(default_factory=Guidance)
+    flight_computer: FlightComputerSettings = Field(default_factory=FlightComputerSettings)
+    body: BodySettings = Field(default_factory=BodySettings)
+    environment: EnvironmentSettings = Field(default_factory=EnvironmentSettings)
+    navigation: NavigationSettings = Field(default_factory=NavigationSettings)
+    gnss: GnssSettings = Field(default_factory=GnssSettings)
+    attitude: AttitudeSettings = Field(default_factory=AttitudeSettings)
+    thruster: ThrusterSettings = Field(default_factory=ThrusterSettings)
+    monitor: MonitorSettings = Field(default_factory=MonitorSettings)
+    faults: list[Fault] = Field(default_factory=list)
+    telecommands: list[TelecommandSettings] = Field(default_factory=list)
+    link: LinkSettings = Field(default_factory=LinkSettings)
+    truth: TruthSettings = Field(default_factory=TruthSettings)
+    record: RecordSettings = Field(default_factory=RecordSettings)
+    dispersions: Dispersions = Field(
+        default_factory=dict, description="Distributions for Monte Carlo, by dotted key"
+    )
+
+    @model_validator(mode="after")
+    def _has_one_goal(self) -> Self:
+        if self.target is None and not self.phases:
+            raise ValueError("there is nothing to fly to; add a [target] table")
+        if self.target is not None and self.phases:
+            raise ValueError("[target] and [[phases]] are both given; move the target to a phase")
+        if self.phases and self.phases[0].target is None:
+            raise ValueError("the first phase needs a target; add [phases.target] to it")
+        return self
+
+    def initial_state(self) -> tuple[Vector, Vector]:
+        """Position in metres and velocity in metres a second, in the inertial frame."""
+        return self.initial.state(self.body.mu_km3_s2 * 1e9)
+
+    def flown_phases(self) -> list[FlownPhase]:
+        """The phases with every default filled in. A lone `[target]` is one phase."""
+        flown: list[FlownPhase] = []
+        for phase in self.phases or [PhaseSettings(target=self.target)]:
+            target = phase.target or flown[-1].target
+            changes: dict[str, Any] = {"elements": target.elements or self._default_elements()}
+            if phase.target is None and target.longitude_shift_deg is not None:
+                changes["longitude_shift_deg"] = 0.0
+            law = phase.law or self.guidance.law
+            flown.append(
+                FlownPhase(phase.name, target.model_copy(update=changes), law, phase.hold_days)
+            )
+        return flown
+
+    def aim_fraction(self) -> float:
+        exact = self.navigation.mode == "perfect" and not self.environment.forces
+        prompt = not self.thruster.least_on_s and not self.flight_computer.link_delay_ms
+        return self.guidance.aim_fraction or (0.98 if exact and prompt else 0.7)
+
+    def synchronous_a_km(self, target: TargetSettings) -> float | None:
+        """The size that a change of station implies, unless the target gives its own."""
+        if target.longitude_shift_deg is None or target.a_km or target.p_km:
+            return None
+        return math.cbrt(self.body.mu_km3_s2 / self.body.rotation_rad_s**2)
+
+    def resolved(self) -> dict[str, Any]:
+        """Plain data with every default written out, which loads to the same flight."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        data["guidance"]["aim_fraction"] = self.aim_fraction()
+        computer = data["flight_computer"]
+        computer.setdefault("deadline_ms", computer["tick_s"] * 1e3)
+        data["truth"].setdefault("step_s", computer["tick_s"])
+        for task in computer["tasks"].values():
+            task.setdefault("period_s", computer["tick_s"])
+        for holder in (data, *data["phases"]):
+            if "target" in holder:
+                holder["target"].setdefault("elements", self._default_elements())
+        return data
+
+    def _default_elements(self) -> str:
+        return "mean" if "j2" in self.environment.forces else "osculating"

@@ -1,0 +1,1 @@
+"""What really happens. Shares no force model or integrator with the flight software."""

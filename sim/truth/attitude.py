@@ -1,0 +1,103 @@
+"""The attitude that the spacecraft achieves, and so where its thrust really points."""
+
+import math
+
+from fsw.kernels import Quaternion, Struct, Vector, routine
+from fsw.messages import Axes, Command
+from fsw.quaternions import rotate, turned
+from fsw.vectors import add, add_scaled, cross, dot, norm, scale, subtract
+from sim.truth.dynamics import Thrust
+from sim.truth.noise import Noise, draw
+
+_X, _Y = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
+# Steps are cut so that the body turns no more than this in one.
+SLEW_STEP_RAD = 0.2
+
+
+class Attitude(Struct):
+    limited: bool  # false: the command is met at once
+    most_rate_rad_s: float
+    most_acceleration_rad_s2: float
+    misalignment: Vector  # of the thrust from body x, in body axes
+    jitter_rad: float
+    jitter_period_ns: int
+    noise: Noise
+    # State
+    next_jitter_ns: int
+    error: Vector  # misalignment plus jitter
+    attitude: Quaternion
+    rate_rad_s: Vector
+
+
+@routine
+def closing_rate_rad_s(attitude: Attitude, angle_rad: float, span_s: float) -> float:
+    """The fastest rate, held for `span_s`, from which the body can still stop on the mark."""
+    half_kick = 0.5 * attitude.most_acceleration_rad_s2 * span_s
+    braking = math.sqrt(half_kick * half_kick + 2.0 * attitude.most_acceleration_rad_s2 * angle_rad)
+    return min(angle_rad / span_s, braking - half_kick)
+
+
+@routine
+def limited(vector: Vector, most: float) -> Vector:
+    square = dot(vector, vector)
+    return vector if square <= most * most else scale(vector, most / math.sqrt(square))
+
+
+@routine
+def follow(attitude: Attitude, command: Command, t_ns: int, span_s: float) -> None:
+    """Choose the rate for the next step. Aiming the thrust comes first; roll has what is left."""
+    wanted = turned(command.attitude, scale(command.rate_rad_s, (t_ns - command.t_ns) * 1e-9))
+    x, y = rotate(attitude.attitude, _X), rotate(attitude.attitude, _Y)
+    wanted_x, wanted_y = rotate(wanted, _X), rotate(wanted, _Y)
+    axis, cosine = cross(x, wanted_x), dot(x, wanted_x)
+    sine = norm(axis)
+    swing = add_scaled(command.rate_rad_s, x, -dot(command.rate_rad_s, x))
+    if sine > 1e-12 or cosine < 0.0:
+        angle_rad = sine if sine < 0.01 and cosine > 0.0 else math.atan2(sine, cosine)
+        axis = scale(axis, 1.0 / sine) if sine > 1e-12 else y
+        swing = add_scaled(swing, axis, closing_rate_rad_s(attitude, angle_rad, span_s))
+    swing = limited(swing, attitude.most_rate_rad_s)
+    roll_sine = dot(cross(y, wanted_y), x)
+    roll = math.copysign(closing_rate_rad_s(attitude, abs(roll_sine), span_s), roll_sine)
+    spare = math.sqrt(max(attitude.most_rate_rad_s**2 - dot(swing, swing), 0.0))
+    roll = min(max(roll + dot(command.rate_rad_s, x), -spare), spare)
+    change = subtract(add_scaled(swing, x, roll), attitude.rate_rad_s)
+    most_change = attitude.most_acceleration_rad_s2 * span_s
+    attitude.rate_rad_s = add(attitude.rate_rad_s, limited(change, most_change))
+
+
+@routine
+def longest_slew_step_s(attitude: Attitude, command: Command) -> float:
+    """Unlimited while the thrust axis is near the command's, where it turns slowly."""
+    alignment = dot(rotate(attitude.attitude, _X), rotate(command.attitude, _X))
+    if alignment > 1.0 - 0.5 * SLEW_STEP_RAD**2:
+        return math.inf
+    return SLEW_STEP_RAD / attitude.most_rate_rad_s
+
+
+@routine
+def jitter(attitude: Attitude) -> None:
+    attitude.next_jitter_ns += attitude.jitter_period_ns
+    wobble = (0.0, draw(attitude.noise), draw(attitude.noise))
+    attitude.error = add_scaled(attitude.misalignment, wobble, attitude.jitter_rad)
+
+
+@routine
+def aim(attitude: Attitude, command: Command, t_ns: int, span_s: float, thrust: Thrust) -> None:
+    """Set the thrust's direction over the next step."""
+    if attitude.limited:
+        follow(attitude, command, t_ns, span_s)
+        start = rotate(attitude.attitude, add(_X, attitude.error))
+        across = cross(attitude.rate_rad_s, start)
+        thrust.axes, thrust.direction = Axes.INERTIAL, start
+        thrust.drift_per_s = add_scaled(across, cross(attitude.rate_rad_s, across), 0.5 * span_s)
+    else:
+        attitude.attitude = command.attitude
+        thrust.axes, thrust.direction = command.axes, command.direction
+        thrust.offset = rotate(command.attitude, attitude.error)
+
+
+@routine
+def turn(attitude: Attitude, span_s: float) -> None:
+    if attitude.limited:
+        attitude.attitude = turned(attitude.attitude, scale(attitude.rate_rad_s, span_s))

@@ -1,0 +1,98 @@
+"""Builds truth at the start of a scenario."""
+
+import math
+
+import numpy as np
+
+from fsw.messages import NEVER_NS, Axes
+from fsw.quaternions import from_axes
+from fsw.vectors import cross, unit
+from sim.scenario.schema import Scenario, nanoseconds
+from sim.truth.attitude import Attitude
+from sim.truth.elements import elements_of
+from sim.truth.environment import is_sunlit
+from sim.truth.environment_setup import EnvironmentSupply
+from sim.truth.gnss_setup import load_gnss
+from sim.truth.noise import NoiseSupply, stream
+from sim.truth.thruster import Thruster
+from sim.truth.world import World
+
+
+class Truth:
+    """The world, with the Python side that keeps it supplied."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        position_m, velocity_m_s = scenario.initial_state()
+        self.world = world = World(
+            position_m=position_m,
+            velocity_m_s=velocity_m_s,
+            mass_kg=scenario.spacecraft.mass_kg,
+            dry_mass_kg=scenario.spacecraft.dry_mass_kg,
+            escape_radius_m=scenario.body.escape_radius_km * 1e3,
+            must_stay_bound=_must_stay_bound(scenario),
+            step_ns=nanoseconds(scenario.truth.step_s or scenario.flight_computer.tick_s),
+            link_delay_ns=nanoseconds(scenario.flight_computer.link_delay_ms / 1e3),
+        )
+        self._environment = EnvironmentSupply(world.environment, scenario)
+        self._noise = (
+            NoiseSupply(world.attitude.noise, scenario.seed, "pointing"),
+            NoiseSupply(world.gnss.noise, scenario.seed, "gnss"),
+        )
+        self.resupply()
+        world.sunlit = not world.environment.eclipses or is_sunlit(
+            world.environment, 0.0, position_m
+        )
+        _load_thruster(world.thruster, scenario)
+        _load_attitude(world.attitude, scenario)
+        load_gnss(world.gnss, scenario)
+        # The spacecraft starts pointing along the transverse direction, at rest.
+        radial, normal = unit(position_m), unit(cross(position_m, velocity_m_s))
+        attitude = from_axes(cross(normal, radial), normal, radial)
+        world.attitude.attitude = world.command.attitude = attitude
+        world.command.axes, world.command.direction = Axes.RTN, (0.0, 1.0, 0.0)
+
+    def resupply(self) -> None:
+        world = self.world
+        for supply in self._noise:
+            supply.top_up()
+        if world.t_ns >= world.environment_until_ns:
+            world.environment_until_ns = self._environment.refresh(world.t_ns)
+
+
+def _must_stay_bound(scenario: Scenario) -> bool:
+    """Reaching escape speed ends a transfer between ellipses; others end at the escape radius."""
+    if elements_of(*scenario.initial_state(), scenario.body.mu_km3_s2 * 1e9).e >= 1 - 1e-9:
+        return False
+    return all(
+        phase.law != "invariants" and (phase.target.a_km or 1) > 0 and (phase.target.e or 0) < 1
+        for phase in scenario.flown_phases()
+    )
+
+
+def _load_thruster(thruster: Thruster, scenario: Scenario) -> None:
+    settings, spacecraft = scenario.thruster, scenario.spacecraft
+    drawn = settings.magnitude_sigma * stream(scenario.seed, "thrust magnitude").standard_normal()
+    thruster.full_thrust_n = spacecraft.thrust_n * max(1 + settings.magnitude_error + drawn, 0.0)
+    thruster.exhaust_speed_m_s = spacecraft.exhaust_speed_m_s
+    thruster.throttleable = settings.throttleable
+    thruster.start_delay_ns = nanoseconds(settings.start_delay_s)
+    thruster.least_on_ns = nanoseconds(settings.least_on_s)
+    thruster.least_off_ns = nanoseconds(settings.least_off_s)
+    thruster.needs_sunlight = scenario.environment.eclipses
+    thruster.duty.window_ns = nanoseconds(settings.duty_window_s or 0)
+    thruster.duty.most_ns = nanoseconds(settings.duty_on_s or 0)
+    thruster.efficiency = 1.0
+
+
+def _load_attitude(attitude: Attitude, scenario: Scenario) -> None:
+    settings = scenario.attitude
+    attitude.limited = settings.max_rate_deg_s is not None
+    attitude.most_rate_rad_s = math.radians(settings.max_rate_deg_s or 0)
+    attitude.most_acceleration_rad_s2 = math.radians(settings.max_acceleration_deg_s2)
+    tilt = math.tan(math.radians(scenario.thruster.misalignment_deg))
+    clock_rad = stream(scenario.seed, "thrust misalignment").uniform(0, math.tau)
+    attitude.misalignment = (0.0, tilt * np.cos(clock_rad), tilt * np.sin(clock_rad))
+    attitude.error = attitude.misalignment
+    attitude.jitter_rad = math.radians(settings.pointing_error_deg)
+    attitude.jitter_period_ns = nanoseconds(settings.pointing_error_period_s)
+    attitude.next_jitter_ns = 0 if settings.pointing_error_deg else NEVER_NS

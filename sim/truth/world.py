@@ -1,0 +1,221 @@
+"""Truth as a whole, and the kernel that moves it forward in time."""
+
+import enum
+import math
+
+from fsw.kernels import Ints, Struct, Structs, Vector, array, kernel, routine
+from fsw.messages import NEVER_NS, Command, SensorFrame, Status, Telemetry, ThrusterState
+from fsw.vectors import cross, dot, norm
+from sim.results.digest import CommandWords, Digest, absorb
+from sim.results.profile import Profile, profile_tick
+from sim.results.rows import Rows, is_full, note_tick, write_row
+from sim.truth.attitude import Attitude, aim, jitter, longest_slew_step_s, turn
+from sim.truth.dynamics import Motion, Thrust, longest_step_s, step
+from sim.truth.environment import Environment, is_sunlit, sun_direction
+from sim.truth.gnss import Gnss, sense_fix
+from sim.truth.noise import is_running_out
+from sim.truth.thruster import Thruster, switch_thruster
+
+COMMANDS_IN_FLIGHT = 64
+# A periapsis this near the surface is located exactly, in case it dips below within one step.
+_GRAZING_M = 5000.0
+
+
+class Notice(enum.IntEnum):
+    """Why `advance` stopped early. From `IMPACT` on, the run is over."""
+
+    NONE = 0
+    SUPPLIES = 1  # rows to store, noise to draw or ephemeris to sample
+    SHADOW = 2  # the spacecraft has just entered or left it
+    IMPACT = 3
+    ESCAPE = 4
+    EMPTY = 5
+    DECLARED = 6  # the flight software has ended the run, and the thruster is off
+
+
+class World(Struct):
+    t_ns: int
+    position_m: Vector
+    velocity_m_s: Vector
+    mass_kg: float
+    swept_rad: float
+    sunlit: bool
+    dry_mass_kg: float
+    escape_radius_m: float
+    must_stay_bound: bool
+    step_ns: int
+    next_step_ns: int
+    tick_ns: int
+    ticks: int  # frames sensed
+    answered: int  # frames whose answer has been taken
+    link_delay_ns: int
+    environment_until_ns: int
+    # Commands on their way, from `delivered` up to `sent`, modulo the ring's size.
+    sent: int
+    delivered: int
+    due_ns: Ints = array(COMMANDS_IN_FLIGHT)
+    queue: Structs[Command] = array(COMMANDS_IN_FLIGHT)
+    command: Command  # the one in force
+    thrust: Thrust
+    environment: Environment
+    thruster: Thruster
+    attitude: Attitude
+    gnss: Gnss
+    digest: Digest
+
+
+@routine
+def send(world: World, command: Command) -> None:
+    if world.sent - world.delivered < COMMANDS_IN_FLIGHT:
+        slot = world.sent % COMMANDS_IN_FLIGHT
+        world.queue[slot] = command
+        world.due_ns[slot] = command.t_ns + command.latency_ns + world.link_delay_ns
+        world.sent += 1
+
+
+@routine
+def deliver(world: World) -> int:
+    """Put due commands in force, and return when the next one is due."""
+    while world.delivered < world.sent:
+        slot = world.delivered % COMMANDS_IN_FLIGHT
+        if world.due_ns[slot] > world.t_ns:
+            return int(world.due_ns[slot])
+        world.command = world.queue[slot]
+        world.delivered += 1
+    return NEVER_NS
+
+
+@routine
+def set_force(world: World) -> int:
+    """Switch the thruster, and return when its force may next change."""
+    thruster, thrust = world.thruster, world.thrust
+    change_ns = switch_thruster(thruster, world.command, world.t_ns, world.sunlit)
+    firing = thruster.state == ThrusterState.FIRING
+    thrust.force_n = thruster.full_thrust_n * thruster.efficiency * thruster.throttle * firing
+    thrust.flow_kg_s = thrust.force_n / thruster.exhaust_speed_m_s
+    if thrust.force_n > 0.0:
+        left_s = min((world.mass_kg - world.dry_mass_kg) / thrust.flow_kg_s, 1e9)
+        return min(change_ns, world.t_ns + int(left_s * 1e9) + 1)
+    return change_ns
+
+
+@routine
+def crossing(world: World, t_s: float, end: Motion) -> int:
+    """The boundary that a step to `end` has crossed, as a notice; -1 for a grazing periapsis."""
+    environment, square = world.environment, dot(end.position_m, end.position_m)
+    if square <= environment.radius_m**2:
+        return Notice.IMPACT.value
+    outward = dot(end.position_m, end.velocity_m_s) > 0.0
+    if outward and square >= world.escape_radius_m**2:
+        return Notice.ESCAPE.value
+    if world.must_stay_bound:
+        speed_squared = dot(end.velocity_m_s, end.velocity_m_s)
+        if speed_squared * speed_squared * square >= 4.0 * environment.mu_m3_s2**2:
+            return Notice.ESCAPE.value
+    if environment.eclipses and is_sunlit(environment, t_s, end.position_m) != world.sunlit:
+        return Notice.SHADOW.value
+    grazing = square <= (environment.radius_m + _GRAZING_M) ** 2
+    return -1 if grazing and outward and dot(world.position_m, world.velocity_m_s) < 0.0 else 0
+
+
+@routine
+def move(world: World, span_ns: int) -> int:
+    """Take one step, cut by bisection to the nanosecond at which a boundary is crossed."""
+    start, t_s = Motion(world.position_m, world.velocity_m_s, world.mass_kg), world.t_ns * 1e-9
+    end, notice = start, 0
+    clear_ns, trial_ns = 0, span_ns
+    while True:
+        trial = step(world.environment, world.thrust, t_s, start, trial_ns * 1e-9)
+        crossed = crossing(world, t_s + trial_ns * 1e-9, trial)
+        if crossed != 0 or trial_ns == span_ns:
+            end, notice, span_ns = trial, crossed, trial_ns
+        if crossed == 0:
+            clear_ns = trial_ns
+        if span_ns - clear_ns <= 1:
+            break
+        trial_ns = (clear_ns + span_ns) // 2
+    tangent = norm(cross(start.position_m, end.position_m)) / dot(start.position_m, end.position_m)
+    world.swept_rad += tangent * (1.0 - tangent * tangent / 3.0)
+    world.position_m, world.velocity_m_s = end.position_m, end.velocity_m_s
+    world.mass_kg = max(end.mass_kg, world.dry_mass_kg)
+    world.t_ns += span_ns
+    turn(world.attitude, span_ns * 1e-9)
+    if world.thruster.state == ThrusterState.FIRING:
+        world.thruster.fired_s += world.thruster.throttle * span_ns * 1e-9
+        if world.mass_kg <= world.dry_mass_kg and notice < Notice.IMPACT.value:
+            return Notice.EMPTY.value
+    if notice == Notice.SHADOW.value:
+        world.sunlit = not world.sunlit
+    return max(notice, 0)
+
+
+@routine
+def sense(world: World, frame: SensorFrame) -> None:
+    frame.number, frame.t_ns = world.ticks, world.t_ns
+    sense_fix(world.gnss, world.position_m, world.velocity_m_s, frame)
+    frame.attitude = world.attitude.attitude
+    frame.sun_direction = sun_direction(world.environment, world.t_ns * 1e-9)
+    frame.sunlit = world.sunlit
+    frame.thruster, frame.fired_s = world.thruster.state, world.thruster.fired_s
+    world.ticks += 1
+
+
+@routine
+def needs_supplies(world: World, rows: Rows) -> bool:
+    return (
+        is_full(rows)
+        or is_running_out(world.attitude.noise)
+        or is_running_out(world.gnss.noise)
+        or world.t_ns >= world.environment_until_ns
+    )
+
+
+@kernel
+def advance(
+    world: World,
+    frame: SensorFrame,
+    command: Command,
+    command_words: CommandWords,
+    telemetry: Telemetry,
+    profile: Profile,
+    rows: Rows,
+    until_ns: int,
+    sensing: int,
+) -> int:
+    """Take the last frame's answer, move to `until_ns` and, if `sensing`, fill the next frame."""
+    if world.answered < world.ticks:
+        world.answered = world.ticks
+        profile_tick(profile, command, telemetry)
+        note_tick(rows, command, telemetry, world.position_m, world.velocity_m_s)
+        if command.issued:
+            absorb(world.digest, command_words)
+            send(world, command)
+    while True:
+        if needs_supplies(world, rows):
+            return Notice.SUPPLIES.value
+        t_ns, attitude = world.t_ns, world.attitude
+        if t_ns >= until_ns:
+            break
+        if t_ns >= world.next_step_ns:
+            world.next_step_ns += world.step_ns
+        if t_ns >= attitude.next_jitter_ns:
+            jitter(attitude)
+        end_ns = min(until_ns, world.next_step_ns, world.environment_until_ns, deliver(world))
+        end_ns = min(end_ns, attitude.next_jitter_ns, set_force(world))
+        if world.command.status >= Status.ARRIVED and world.thrust.force_n == 0.0:
+            return Notice.DECLARED.value
+        motion = Motion(world.position_m, world.velocity_m_s, world.mass_kg)
+        longest_s = longest_step_s(world.environment.mu_m3_s2, motion, world.thrust.force_n)
+        if attitude.limited:
+            longest_s = min(longest_s, longest_slew_step_s(attitude, world.command))
+        span_ns = end_ns - t_ns
+        if span_ns * 1e-9 > longest_s:
+            span_ns = max(span_ns // math.ceil(span_ns * 1e-9 / longest_s), 1)
+        aim(attitude, world.command, t_ns, span_ns * 1e-9, world.thrust)
+        write_row(rows, t_ns, motion, world.thrust, world.sunlit, world.delivered)
+        notice = move(world, span_ns)
+        if notice != 0:
+            return notice
+    if sensing:
+        sense(world, frame)
+    return 0
