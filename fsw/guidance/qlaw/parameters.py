@@ -1,0 +1,96 @@
+"""What a user may set in the Q-law."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from fsw.guidance.qlaw.quotient import Quotient
+from fsw.settings import Settings
+from fsw.vehicle import Body
+
+_CLEARANCE_M = 100e3
+
+
+class QLawParameters(Settings):
+    """The Q-law. The defaults thrust all the way, for a short transfer."""
+
+    effectivity_cutoff: float = Field(
+        0.0, ge=0, lt=1, description="Coast below this absolute effectivity"
+    )
+    relative_effectivity_cutoff: float = Field(
+        0.0, ge=0, lt=1, description="Coast below this relative effectivity"
+    )
+    slide_below_m_s: float = Field(
+        0.0,
+        ge=0,
+        description="Below this delta-v to go (the root of Q), both cut-offs slide to zero",
+    )
+    yardstick: Literal["scan", "previous_revolution"] = Field(
+        "scan", description="Where effectivity gets its best and worst values"
+    )
+    scan_points: int = Field(120, ge=8, le=3600, description="Points of the orbit in a scan")
+    least_arc_deg: float = Field(
+        10.0, ge=0, le=180, description="The shortest burn or coast that a cut-off may cause"
+    )
+    weight_a: float = Field(1.0, gt=0, description="Weight of the semi-major axis, or of `p_km`")
+    weight_e: float = Field(1.0, gt=0, description="Weight of the eccentricity")
+    weight_i: float = Field(2.0, gt=0, description="Weight of the inclination")
+    weight_raan: float = Field(2.0, gt=0, description="Weight of the node")
+    weight_argp: float = Field(1.0, gt=0, description="Weight of the argument of periapsis")
+    form: Literal["refined", "paper"] = Field(
+        "refined",
+        description="`paper` leaves out the scaling of a, the periapsis penalty, and the node's "
+        "part in the rate of argp",
+    )
+    gradient: Literal["blended", "frozen", "full"] = Field(
+        "blended",
+        description="Whether the largest rates are held fixed, differentiated, or differentiated "
+        "in part, by the three shares below",
+    )
+    own_size_share: float = Field(
+        0.0, ge=0, le=1, description="Share of the change with a of the largest rate of a"
+    )
+    size_share: float = Field(
+        1.0,
+        ge=0,
+        le=10,
+        description="Share of the change with a of the other rates; more overshoots a further",
+    )
+    shape_share: float = Field(
+        0.0, ge=0, le=10, description="Share of the change of every rate with e and argp"
+    )
+    least_periapsis_km: float | None = Field(
+        None, gt=0, description="Radius that the penalty guards; 100 km up if left out"
+    )
+    penalty_weight: float = Field(1.0, ge=0, description="Weight of the periapsis penalty")
+    penalty_steepness: float = Field(100.0, gt=0, le=500, description="The penalty's exponent, k")
+    dead_band: float = Field(
+        0.5, ge=0, le=0.95, description="The share of a tolerance that counts as no error"
+    )
+    endgame_revolutions: float = Field(
+        0.3, ge=0, description="With less thrusting than this to go, `endgame_cutoff` applies"
+    )
+    endgame_cutoff: float = Field(
+        0.5, ge=0, lt=1, description="Absolute effectivity needed to start a burn near the target"
+    )
+
+
+def new_quotient(parameters: QLawParameters, body: Body) -> Quotient:
+    """The quotient that these parameters describe."""
+    p, refined = parameters, parameters.form == "refined"
+    shares = {
+        "frozen": (0.0, 0.0, 0.0),
+        "full": (1.0, 1.0, 1.0),
+        "blended": (p.own_size_share, p.size_share, p.shape_share),
+    }
+    quotient = Quotient(
+        weights=(p.weight_a, p.weight_e, p.weight_i, p.weight_raan, p.weight_argp),
+        scales_size=refined,
+        penalty_weight=p.penalty_weight if refined else 0.0,
+        penalty_steepness=p.penalty_steepness,
+        least_periapsis_m=(p.least_periapsis_km or 0.0) * 1e3 or body.radius_m + _CLEARANCE_M,
+    )
+    quotient.through_own_size, quotient.through_size, quotient.through_shape = shares[p.gradient]
+    quotient.survey.dead_band = p.dead_band
+    quotient.survey.node_share = 0.01 if refined else 0.0
+    return quotient

@@ -1,0 +1,99 @@
+"""The proximity quotient and its gradient.
+
+    Q = (1 + W_P P) * sum of W_x S_x (error_x / largest_rate_x)^2
+
+Rates are for a unit acceleration, so the root of Q is a delta-v to go.
+"""
+
+import math
+
+from fsw.guidance.qlaw.rates import Slope, add_slope, set_slope
+from fsw.guidance.qlaw.survey import ELEMENT_COUNT, SIZE, Survey, take_survey
+from fsw.kernels import Floats, Struct, Vector, array, routine
+from fsw.orbits.orbit import Orbit
+from fsw.orbits.target import Target
+from fsw.vectors import add_scaled, scale
+
+
+class Quotient(Struct):
+    weights: Floats = array(ELEMENT_COUNT)
+    scales_size: bool  # whether S_a is used
+    penalty_weight: float
+    penalty_steepness: float
+    least_periapsis_m: float
+    # How much of the largest rates' own change enters the gradient: 0 is frozen and 1 is full.
+    through_own_size: float  # the rate of a, as a changes
+    through_size: float  # the other rates, as a changes
+    through_shape: float  # every rate, as the eccentricity vector changes
+    survey: Survey
+    t_ns: int  # of the state that it was last evaluated at
+    to_go_m_s: float  # the root of Q
+    gradient: Slope  # of the root of Q, so that its rates stay near 1 all the way
+    stiffness: Floats = array(ELEMENT_COUNT)  # Q over the square of each error
+
+
+@routine
+def _size_scaling(orbit: Orbit, target: Target) -> tuple[float, float]:
+    """S_a, and the derivative of its logarithm by a."""
+    reach_m = 3.0 * target.a.value
+    x = (orbit.a_m - target.a.value) / reach_m
+    square = 1.0 + x * x * x * x
+    return math.sqrt(square), 2.0 * x * x * x / (square * reach_m)
+
+
+@routine
+def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
+    """Find the delta-v to go and its gradient on an ellipse, once the survey has been aimed."""
+    take_survey(orbit, target, quotient.survey)
+    scaling, scaling_by_a = 1.0, 0.0
+    if quotient.scales_size and target.a.wanted:
+        scaling, scaling_by_a = _size_scaling(orbit, target)
+    steepness = quotient.penalty_steepness
+    depth = 1.0 - orbit.a_m * (1.0 - orbit.e) / quotient.least_periapsis_m
+    penalty = quotient.penalty_weight * math.exp(max(steepness * depth, -50.0))
+
+    gradient, total = quotient.gradient, 0.0
+    set_slope(gradient, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for k in range(ELEMENT_COUNT):
+        element = quotient.survey.elements[k]
+        stiffness = (1.0 + penalty) * quotient.weights[k] / element.largest_rate**2
+        by_a = quotient.through_size * element.cost_slope.a
+        if k == SIZE:
+            stiffness *= scaling
+            by_a = quotient.through_own_size * (element.cost_slope.a + 0.5 * scaling_by_a)
+        term = stiffness * element.error * element.error
+        add_slope(gradient, element.slope, stiffness * element.error)
+        gradient.a += term * by_a
+        gradient.e_x += term * quotient.through_shape * element.cost_slope.e_x
+        gradient.e_y += term * quotient.through_shape * element.cost_slope.e_y
+        quotient.stiffness[k] = stiffness if element.wanted else 0.0
+        total += term
+
+    by_periapsis = -0.5 * total * penalty / (1.0 + penalty) * steepness / quotient.least_periapsis_m
+    gradient.a += by_periapsis * (1.0 - orbit.e)
+    gradient.e_x -= by_periapsis * orbit.a_m
+    quotient.to_go_m_s = math.sqrt(total)
+    factor = 1.0 / quotient.to_go_m_s if total > 0.0 else 0.0
+    set_slope(
+        gradient,
+        gradient.a * factor,
+        gradient.e_x * factor,
+        gradient.e_y * factor,
+        gradient.tilt_x * factor,
+        gradient.tilt_y * factor,
+    )
+
+
+@routine
+def inertial_gradient(quotient: Quotient) -> tuple[float, Vector, Vector]:
+    """The gradient by a, by the eccentricity vector, and by a rotation of the whole orbit.
+
+    Both vectors lie in the orbit's plane. The gradient by the orbit's normal is the last of them
+    crossed with that normal, if the eccentricity vector is carried along.
+    """
+    gradient, x, y = quotient.gradient, quotient.survey.x_axis, quotient.survey.y_axis
+    return (
+        gradient.a,
+        add_scaled(scale(x, gradient.e_x), y, gradient.e_y),
+        add_scaled(scale(x, gradient.tilt_x), y, gradient.tilt_y),
+    )
