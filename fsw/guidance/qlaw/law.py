@@ -19,7 +19,7 @@ class QLaw(Law[QLawParameters]):
     def __init__(self, context: LawContext, parameters: QLawParameters) -> None:
         super().__init__(context, parameters)
         coasts = parameters.effectivity_cutoff > 0 or parameters.relative_effectivity_cutoff > 0
-        quotient = new_quotient(parameters, context.body)
+        self.quotient = quotient = new_quotient(parameters, context.body)
         self._yardstick, self._scan = Yardstick(), Scan(points=parameters.scan_points)
         self._pilot = Pilot(
             period_s=context.period_s,

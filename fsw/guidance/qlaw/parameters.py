@@ -67,6 +67,9 @@ class QLawParameters(Settings):
     dead_band: float = Field(
         0.5, ge=0, le=0.95, description="The share of a tolerance that counts as no error"
     )
+    hand_over: bool = Field(
+        True, description="Let `suboptimal` fly the last stretch, when it would arrive sooner"
+    )
     endgame_revolutions: float = Field(
         0.3, ge=0, description="With less thrusting than this to go, `endgame_cutoff` applies"
     )
