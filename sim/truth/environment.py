@@ -1,6 +1,37 @@
-"""The central body and everything else that acts on the spacecraft."""
+"""The central body and everything else that acts on the spacecraft.
 
-from fsw.kernels import Struct, Vector, routine
+A force that is off has a zero coefficient.
+"""
+
+import math
+
+from fsw.kernels import Floats, Struct, Vector, array, routine
+from fsw.vectors import add, add_scaled, combine, cross, dot, norm, scale, subtract, unit
+
+ATMOSPHERE_LAYERS = 21
+ATMOSPHERE_TOP_M = 2500e3
+# Drag never takes speed faster than this, so that a step of ten seconds stays stable.
+_MOST_DRAG_PER_S = 0.1
+
+
+class Track(Struct):
+    """A vector as a cubic in the time since `start_s`."""
+
+    start_s: float
+    value: Vector
+    linear: Vector
+    quadratic: Vector
+    cubic: Vector
+
+
+class Atmosphere(Struct):
+    """Exponential layers over an ellipsoid, from the top down."""
+
+    flattening: float
+    rotation_rad_s: float
+    base_m: Floats = array(ATMOSPHERE_LAYERS)
+    density_kg_m3: Floats = array(ATMOSPHERE_LAYERS)
+    scale_height_m: Floats = array(ATMOSPHERE_LAYERS)
 
 
 class Environment(Struct):
@@ -8,7 +39,84 @@ class Environment(Struct):
     radius_m: float
     perturbed: bool  # any force beyond the point mass
     eclipses: bool
-    sun: Vector
+    pole: Vector
+    j2: float
+    j3: float
+    j4: float
+    j22: float
+    sun_mu_m3_s2: float
+    moon_mu_m3_s2: float
+    radiation_n_m2: float  # the force of sunlight times the square of the distance to the Sun
+    drag_m2: float  # half the drag coefficient times the area
+    shadow_spread: float  # growth of the shadow's radius with distance behind the body
+    sun_m: Track
+    moon_m: Track
+    long_axis: Track  # of the equator's ellipse
+    atmosphere: Atmosphere
+
+
+@routine
+def follow(track: Track, t_s: float) -> Vector:
+    s = t_s - track.start_s
+    rate = add_scaled(track.linear, add_scaled(track.quadratic, track.cubic, s), s)
+    return add_scaled(track.value, rate, s)
+
+
+@routine
+def figure_of_body(environment: Environment, t_s: float, position_m: Vector) -> Vector:
+    """The zonal terms to J4, and the sectorial term J22."""
+    inverse_r = 1.0 / norm(position_m)
+    radial, pole = scale(position_m, inverse_r), environment.pole
+    s, near = dot(radial, pole), environment.radius_m * inverse_r
+    s2, j2, j3, j4 = s * s, environment.j2, environment.j3 * near, environment.j4 * near * near
+    # With s the sine of latitude, degree n gives P'[n+1](s) outward and -P'[n](s) poleward.
+    slope3, slope4 = 7.5 * s2 - 1.5, s * (17.5 * s2 - 7.5)
+    outward = j2 * slope3 + j3 * slope4 + j4 * (s2 * (39.375 * s2 - 26.25) + 1.875)
+    total = add_scaled(scale(radial, outward), pole, -(3.0 * j2 * s + j3 * slope3 + j4 * slope4))
+    if environment.j22 != 0.0:
+        long_axis = follow(environment.long_axis, t_s)
+        short_axis = cross(pole, long_axis)
+        x, y = dot(radial, long_axis), dot(radial, short_axis)
+        pull = combine(long_axis, short_axis, radial, (6.0 * x, -6.0 * y, 15.0 * (y * y - x * x)))
+        total = add_scaled(total, pull, environment.j22)
+    return scale(total, environment.mu_m3_s2 * (near * inverse_r) * (near * inverse_r))
+
+
+@routine
+def inverse_square(offset_m: Vector) -> Vector:
+    square = dot(offset_m, offset_m)
+    return scale(offset_m, 1.0 / (square * math.sqrt(square)))
+
+
+@routine
+def is_clear_of_shadow(environment: Environment, sun_m: Vector, position_m: Vector) -> bool:
+    behind_m = -dot(position_m, sun_m) / norm(sun_m)
+    edge_m = max(environment.radius_m + environment.shadow_spread * behind_m, 0.0)
+    return behind_m <= 0.0 or dot(position_m, position_m) - behind_m * behind_m >= edge_m * edge_m
+
+
+@routine
+def density_kg_m3(atmosphere: Atmosphere, height_m: float) -> float:
+    """Constant below the lowest layer: re-entry is not modelled."""
+    layer = 0
+    while layer < ATMOSPHERE_LAYERS - 1 and height_m < atmosphere.base_m[layer]:
+        layer += 1
+    above = max(height_m - atmosphere.base_m[layer], 0.0) / atmosphere.scale_height_m[layer]
+    return float(atmosphere.density_kg_m3[layer] * math.exp(-above))
+
+
+@routine
+def drag(
+    environment: Environment, position_m: Vector, velocity_m_s: Vector, mass_kg: float
+) -> Vector:
+    atmosphere, pole, r = environment.atmosphere, environment.pole, norm(position_m)
+    sin_latitude = dot(position_m, pole) / r
+    surface_m = environment.radius_m * (1.0 - atmosphere.flattening * sin_latitude * sin_latitude)
+    if r - surface_m > ATMOSPHERE_TOP_M:
+        return (0.0, 0.0, 0.0)
+    through_air = add_scaled(velocity_m_s, cross(pole, position_m), -atmosphere.rotation_rad_s)
+    swept_kg_s = environment.drag_m2 * density_kg_m3(atmosphere, r - surface_m) * norm(through_air)
+    return scale(through_air, -min(swept_kg_s / mass_kg, _MOST_DRAG_PER_S))
 
 
 @routine
@@ -16,14 +124,28 @@ def perturbation(
     environment: Environment, t_s: float, position_m: Vector, velocity_m_s: Vector, mass_kg: float
 ) -> Vector:
     """Acceleration beyond the point mass and the thruster."""
-    return (0.0, 0.0, 0.0)
+    total = figure_of_body(environment, t_s, position_m)
+    if environment.sun_mu_m3_s2 != 0.0 or environment.radiation_n_m2 != 0.0:
+        sun_m = follow(environment.sun_m, t_s)
+        sunward = inverse_square(subtract(sun_m, position_m))
+        tide = subtract(sunward, inverse_square(sun_m))
+        total = add_scaled(total, tide, environment.sun_mu_m3_s2)
+        if is_clear_of_shadow(environment, sun_m, position_m):
+            total = add_scaled(total, sunward, -environment.radiation_n_m2 / mass_kg)
+    if environment.moon_mu_m3_s2 != 0.0:
+        moon_m = follow(environment.moon_m, t_s)
+        tide = subtract(inverse_square(subtract(moon_m, position_m)), inverse_square(moon_m))
+        total = add_scaled(total, tide, environment.moon_mu_m3_s2)
+    if environment.drag_m2 != 0.0:
+        total = add(total, drag(environment, position_m, velocity_m_s, mass_kg))
+    return total
 
 
 @routine
 def sun_direction(environment: Environment, t_s: float) -> Vector:
-    return environment.sun
+    return unit(follow(environment.sun_m, t_s))
 
 
 @routine
 def is_sunlit(environment: Environment, t_s: float, position_m: Vector) -> bool:
-    return True
+    return is_clear_of_shadow(environment, follow(environment.sun_m, t_s), position_m)

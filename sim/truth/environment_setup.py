@@ -1,16 +1,124 @@
 """Loads an `Environment` from a scenario, and keeps it current as time passes."""
 
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fsw.kernels import Floats
 from fsw.messages import NEVER_NS
+from fsw.vectors import scale, unit
+from sim.scenario.epochs import earth_rotation_rad, tt_since_j2000_s
 from sim.scenario.schema import Scenario
-from sim.truth.environment import Environment
+from sim.truth.atmosphere import load_atmosphere
+from sim.truth.environment import Environment, Track
+
+ASTRONOMICAL_UNIT_M = 149_597_870_700.0
+SUN_MU_M3_S2 = 1.32712440041e20
+MOON_MU_M3_S2 = 4.902800066e12
+SUN_RADIUS_M = 6.957e8
+SUNLIGHT_N_M2 = 1361.0 / 299_792_458.0  # at one astronomical unit
+# EGM96, not normalised.
+EARTH_C22, EARTH_S22 = 1.57446037e-6, -9.03803807e-7
+
+# A cubic follows the Moon to 300 m over the longer span, and the Earth's turning to 0.02% over
+# the shorter.
+_SKY_SPAN_NS, _TURNING_SPAN_NS = 12 * 3600 * 10**9, 2 * 3600 * 10**9
+
+_Sampler = Callable[[float], tuple[Floats, Floats]]
 
 
 class EnvironmentSupply:
+    """ERFA is loaded only by a scenario that depends on the sky."""
+
     def __init__(self, environment: Environment, scenario: Scenario) -> None:
-        environment.mu_m3_s2 = scenario.body.mu_km3_s2 * 1e9
-        environment.radius_m = scenario.body.radius_km * 1e3
-        environment.sun = (1.0, 0.0, 0.0)
+        self._environment, self._scenario = environment, scenario
+        self._epoch_tt_s = tt_since_j2000_s(scenario.epoch)
+        self._axes = np.eye(3)
+        self._tracks: list[tuple[Track, _Sampler]] = []
+        _load_coefficients(environment, scenario)
+        settings = scenario.environment
+        environment.pole = (0.0, 0.0, 1.0)
+        sunward = unit(settings.fixed_sun or (1.0, 0.0, 0.0))
+        environment.sun_m.value = scale(sunward, ASTRONOMICAL_UNIT_M)
+        # With a slew limit, keeping the arrays on the Sun takes some of the rate.
+        slews = scenario.attitude.max_rate_deg_s is not None
+        sun_matters = settings.eclipses or slews or {"sun", "srp"} & set(settings.forces)
+        if sun_matters and settings.fixed_sun is None:
+            self._follow(environment.sun_m, self._sun)
+        if environment.moon_mu_m3_s2:
+            self._follow(environment.moon_m, self._moon)
+        if environment.j22:
+            self._follow(environment.long_axis, self._long_axis)
 
     def refresh(self, t_ns: int) -> int:
         """Make the environment good from `t_ns` on, and return until when it is."""
-        return NEVER_NS
+        true_pole = self._scenario.environment.pole == "of_date"
+        if not self._tracks and not true_pole:
+            return NEVER_NS
+        if true_pole:
+            from sim.truth.ephemeris import intermediate_axes
+
+            self._axes = intermediate_axes(self._epoch_tt_s + t_ns / 1e9)
+            self._environment.pole = tuple(self._axes[2])
+        until_ns = t_ns + (_TURNING_SPAN_NS if self._environment.j22 else _SKY_SPAN_NS)
+        for track, sample in self._tracks:
+            _fit(track, sample, t_ns / 1e9, until_ns / 1e9)
+        return until_ns
+
+    def _follow(self, track: Track, sample: _Sampler) -> None:
+        # One span's last sample is the next one's first.
+        self._tracks.append((track, functools.lru_cache(maxsize=1)(sample)))
+
+    def _sun(self, t_s: float) -> tuple[Floats, Floats]:
+        from sim.truth.ephemeris import sun_state
+
+        return sun_state(self._epoch_tt_s + t_s)
+
+    def _moon(self, t_s: float) -> tuple[Floats, Floats]:
+        from sim.truth.ephemeris import moon_state
+
+        return moon_state(self._epoch_tt_s + t_s)
+
+    def _long_axis(self, t_s: float) -> tuple[Floats, Floats]:
+        rate = self._scenario.body.rotation_rad_s
+        longitude_rad = math.atan2(EARTH_S22, EARTH_C22) / 2
+        angle = earth_rotation_rad(self._scenario.epoch) + rate * t_s + longitude_rad
+        cos, sin = math.cos(angle), math.sin(angle)
+        return (cos, sin, 0.0) @ self._axes, (-rate * sin, rate * cos, 0.0) @ self._axes
+
+
+def _fit(track: Track, sample: _Sampler, start_s: float, end_s: float) -> None:
+    """The cubic with the sampled value and rate at both ends."""
+    (start, start_rate), (end, end_rate) = sample(start_s), sample(end_s)
+    span_s = end_s - start_s
+    mean_rate = (end - start) / span_s
+    excess = start_rate + end_rate - 2 * mean_rate
+    track.start_s, track.value, track.linear = start_s, start.tolist(), start_rate.tolist()
+    track.quadratic = ((mean_rate - start_rate - excess) / span_s).tolist()
+    track.cubic = (excess / span_s**2).tolist()
+
+
+def _load_coefficients(environment: Environment, scenario: Scenario) -> None:
+    body, settings = scenario.body, scenario.environment.for_mass(scenario.spacecraft.mass_kg)
+    forces = settings.forces
+    environment.mu_m3_s2, environment.radius_m = body.mu_km3_s2 * 1e9, body.radius_km * 1e3
+    environment.perturbed, environment.eclipses = bool(forces), settings.eclipses
+    environment.j2 = body.j2 * ("j2" in forces)
+    environment.j3 = body.j3 * ("j3" in forces)
+    environment.j4 = body.j4 * ("j4" in forces)
+    environment.j22 = math.hypot(EARTH_C22, EARTH_S22) * ("j22" in forces)
+    environment.sun_mu_m3_s2 = SUN_MU_M3_S2 * ("sun" in forces)
+    environment.moon_mu_m3_s2 = MOON_MU_M3_S2 * ("moon" in forces)
+    if "srp" in forces:
+        force_n = SUNLIGHT_N_M2 * settings.srp_coefficient * (settings.srp_area_m2 or 0.0)
+        environment.radiation_n_m2 = force_n * ASTRONOMICAL_UNIT_M**2
+    if "drag" in forces:
+        environment.drag_m2 = settings.drag_coefficient * (settings.drag_area_m2 or 0.0) / 2
+        load_atmosphere(environment.atmosphere, body.rotation_rad_s, settings.density_scale)
+    environment.shadow_spread = {
+        "cylinder": 0.0,
+        "penumbra": (environment.radius_m + SUN_RADIUS_M) / ASTRONOMICAL_UNIT_M,
+        "umbra": (environment.radius_m - SUN_RADIUS_M) / ASTRONOMICAL_UNIT_M,
+    }[settings.shadow]
