@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from fsw.kernels import Kernel, Struct
 from fsw.kernels.define import Backend
-from fsw.timing.processor import KernelCounts, Operations, Processor
+from fsw.timing.processor import KernelCounts, Processor
 
 
 class Meter:
@@ -23,8 +23,7 @@ class Meter:
 
     def bind(self, kernel: Kernel, *structs: Struct) -> "MeteredKernel":
         """Tie a kernel to its structs for good. Do this when a law is made, not in flight."""
-        counts = self._counts.get(kernel.name, KernelCounts(Operations(), Operations()))
-        call_ns, unit_ns = map(self.processor.time_ns, counts)
+        call_ns, unit_ns = map(self.processor.time_ns, self._counts[kernel.name])
         return MeteredKernel(self, self._backend.bind(kernel, structs), call_ns, unit_ns)
 
 

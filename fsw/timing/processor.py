@@ -6,17 +6,26 @@ from typing import NamedTuple
 
 
 class Operations(NamedTuple):
-    """One number for each class of operation: how many were done, or the cycles that one takes."""
+    """One number for each class of operation: how many were done, or what one of them costs."""
 
     add: float = 0.0
     multiply: float = 0.0
     divide: float = 0.0
     sqrt: float = 0.0
-    elementary: float = 0.0  # sin, cos, exp, log
+    compare: float = 0.0  # of two floats
+    elementary: float = 0.0  # sin, cos, tan, exp, log, fmod
     inverse_trig: float = 0.0
     power: float = 0.0
-    memory: float = 0.0
-    integer: float = 0.0
+    conversion: float = 0.0  # between a float and a 64-bit integer; integer division
+    memory: float = 0.0  # an 8-byte load or store
+    integer: float = 0.0  # on 64 bits; also a move or a change of sign
+    branch: float = 0.0
+    call: float = 0.0
+
+    def cost(self, each: "Operations") -> float:
+        """The total for these counts, when one operation of each class costs `each`."""
+        # An exact sum is the same on every Python version, and so is the flight.
+        return math.fsum(count * price for count, price in zip(self, each, strict=True))
 
 
 class KernelCounts(NamedTuple):
@@ -35,5 +44,4 @@ class Processor:
     cycles: Operations
 
     def time_ns(self, counts: Operations) -> int:
-        cycles = sum(count * each for count, each in zip(counts, self.cycles, strict=True))
-        return math.ceil(1e3 * cycles / self.clock_mhz)
+        return math.ceil(1e3 * counts.cost(self.cycles) / self.clock_mhz)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
+from numba.core import caching, codegen
 from numba.extending import register_jitable
 
 from fsw.kernels.define import ROUTINES, Kernel
@@ -20,6 +20,17 @@ from hil_stubs.host.fingerprint import fingerprint
 # Without numba's runtime an allocation does not compile, and numpy's error model never raises.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _registered: set[Callable[..., Any]] = set()
+_add_ir_module = codegen.CPUCodeLibrary.add_ir_module
+
+
+def _keep_and_add_ir_module(library: Any, module: Any) -> None:
+    # numba keeps only what it has tuned for the host, which can be neither counted nor
+    # retargeted; and it lowers each routine once in a process, so there is no second chance.
+    vars(library).setdefault("unoptimised_modules", []).append(module)
+    _add_ir_module(library, module)
+
+
+codegen.CPUCodeLibrary.add_ir_module = _keep_and_add_ir_module
 
 
 def cache_folder() -> Path:
@@ -63,8 +74,8 @@ class _Cache(caching.FunctionCache):
         self._on_miss = on_miss
         super().__init__(function)
 
-    def _index_key(self, _signature: Any, codegen: Any) -> Any:
-        return codegen.magic_tuple()
+    def _index_key(self, _signature: Any, generator: Any) -> Any:
+        return generator.magic_tuple()
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         try:
@@ -95,9 +106,9 @@ def signature_of(kernel: Kernel) -> Any:
     return numba.int64(*(numba.int64 if k is int else struct_types.numba_type(k) for k in kinds))
 
 
-def new_dispatcher(kernel: Kernel) -> Any:
+def new_dispatcher(kernel: Kernel, **options: bool) -> Any:
     """A numba dispatcher for a kernel, not yet compiled and with no cache."""
-    return numba.jit(nopython=True, **_OPTIONS)(kernel.function)
+    return numba.jit(nopython=True, **_OPTIONS, **options)(kernel.function)
 
 
 @functools.cache
@@ -106,7 +117,13 @@ def _toolchain() -> str:
     return repr((sys.version_info[:2], numba.__version__, _OPTIONS, sources))
 
 
-def _writable_cache_folder() -> Path:
+def cache_key(kernel: Kernel) -> str:
+    """Changes whenever the kernel's compiled code would."""
+    key = fingerprint(kernel, f"{_toolchain()}{signature_of(kernel)}")
+    return f"{kernel.function.__name__}-{key}"
+
+
+def writable_cache_folder() -> Path:
     folder = cache_folder()
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
@@ -121,9 +138,8 @@ def compile_kernel(kernel: Kernel, on_compile: Callable[[], None]) -> Callable[.
         register_routines()
 
     signature = signature_of(kernel)
-    key = fingerprint(kernel, f"{_toolchain()}{signature}")
     dispatcher = new_dispatcher(kernel)
-    folder = _writable_cache_folder() / f"{kernel.function.__name__}-{key}"
+    folder = writable_cache_folder() / cache_key(kernel)
     dispatcher._cache = _Cache(kernel.function, folder, prepare)
     # Calling the entry point skips numba's dispatch on argument types, which costs more than
     # most kernels do.

@@ -1,13 +1,81 @@
 """Loads processor profiles and the kernels' operation counts."""
 
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
+from pydantic import Field, create_model, model_validator
+
+from fsw.settings import Settings
 from fsw.timing.processor import KernelCounts, Operations, Processor
+from sim.bundled import bundled
+from sim.errors import InputError
+from sim.scenario.load import read_toml
+from sim.scenario.problems import suggestion, validated
+from sim.scenario.schema import Scenario
+from sim.timing.counts import Counts
+
+
+class Figure(Settings):
+    """A number and where it comes from. A bare number will do."""
+
+    value: float = Field(ge=1e-3, le=1e9, strict=True)
+    source: str = ""
+    estimate: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, given: Any) -> Any:
+        return given if isinstance(given, dict) else {"value": given}
+
+
+_CLASSES: dict[str, Any] = dict.fromkeys(Operations._fields, (Figure, ...))
+_Costs = create_model("Costs", __base__=Settings, **_CLASSES)
+
+
+class Profile(Settings):
+    """A profile's file. `instructions` is only for comparing the model with an emulator."""
+
+    description: str = ""
+    clock_mhz: Figure
+    cycles: _Costs  # type: ignore[valid-type]
+    instructions: _Costs | None = None  # type: ignore[valid-type]
+
+
+def operations_of(costs: Any) -> Operations:
+    return Operations(*(getattr(costs, name).value for name in Operations._fields))
+
+
+def _bundled_profile(name: str, key: str) -> Path:
+    profiles = bundled("processors")
+    if name not in profiles:
+        raise InputError(
+            f"{key} = {name!r}: no such profile. {suggestion(name, profiles)} "
+            "A profile of your own is a file whose name ends in .toml."
+        )
+    return profiles[name]
+
+
+def load_profile(name_or_path: str) -> Profile:
+    """A bundled profile, or a file. With `like = NAME` a file gives only what differs."""
+    path = Path(name_or_path)
+    if path.suffix != ".toml":
+        path = _bundled_profile(name_or_path, "flight_computer.processor")
+    data = read_toml(path)
+    if "like" in data:
+        base = read_toml(_bundled_profile(str(data.pop("like")), f"{path}: like"))
+        if isinstance(cycles := data.get("cycles"), dict):
+            data["cycles"] = base["cycles"] | cycles
+        data = base | data
+    return validated(Profile, data, str(path))
 
 
 def load_processor(name_or_path: str) -> Processor:
-    return Processor(name_or_path, 100.0, Operations(4, 4, 17, 25, 250, 400, 800, 2, 1))
+    profile = load_profile(name_or_path)
+    name = Path(name_or_path).name.removesuffix(".toml")
+    return Processor(name, profile.clock_mhz.value, operations_of(profile.cycles))
 
 
-def load_counts() -> Mapping[str, KernelCounts]:
-    return {}
+def load_counts(scenario: Scenario | None = None) -> Mapping[str, KernelCounts]:
+    """The stored counts. Any other kernel is counted when asked for, in a trial of `scenario`."""
+    return Counts(scenario)

@@ -1,0 +1,1 @@
+"""Kernels apart from any processor: their LLVM IR, their operation counts, their inputs."""

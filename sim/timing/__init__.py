@@ -1,0 +1,1 @@
+"""The ground side of the timing model: counts, budgets and the emulated processor."""
