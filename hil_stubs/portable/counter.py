@@ -137,7 +137,9 @@ def _line_through(units: NDArray[np.int64], counts: NDArray[np.float64]) -> tupl
 def _load(ir: str) -> Any:
     cpu_target.target_context.refresh()  # makes numba's own mathematical functions known
     host = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
-    code = cached(_by_content(ir + host.triple, "o"), lambda: host.emit_object(parsed_for(ir, host)))
+    code = cached(
+        _by_content(ir + host.triple, "o"), lambda: host.emit_object(parsed_for(ir, host))
+    )
     engine = llvm.create_mcjit_compiler(parsed_for("", host), host)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()

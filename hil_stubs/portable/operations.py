@@ -52,7 +52,7 @@ def block_operations(line: str, length_bytes: float) -> float:
 def classify(line: str, defined: set[str]) -> Counter[str]:
     """The operations of one line of a function. `defined` names the module's own functions."""
     found = _INSTRUCTION.fullmatch(line)
-    if not found or " label %" in line and found[1] not in ("br", "switch"):
+    if not found or (" label %" in line and found[1] not in ("br", "switch")):
         return Counter()
     opcode, operands = found.groups()
     kind = _OPCODES.get(opcode, "integer")

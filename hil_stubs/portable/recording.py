@@ -59,9 +59,7 @@ class Call(NamedTuple):
 class Recorder:
     """A backend that keeps up to `size` calls of each wanted kernel, all equally likely."""
 
-    def __init__(
-        self, backend: Backend, wanted: Callable[[Kernel], bool], size: int = 100
-    ) -> None:
+    def __init__(self, backend: Backend, wanted: Callable[[Kernel], bool], size: int = 100) -> None:
         self.calls: dict[Kernel, list[Call]] = {}  # of every wanted kernel that was bound
         self._backend, self._wanted, self._size = backend, wanted, size
         self._seen: dict[Kernel, int] = {}

@@ -80,7 +80,9 @@ def gather_inputs(
             wanted = {kernel for kernel in kernels if needed(kernel, scenario, ticks)}
             if not wanted or not wanted & _kernels_bound(scenario):
                 continue
-            for kernel, calls in record_uncounted(alter(scenario), wanted.__contains__, ticks).items():
+            for kernel, calls in record_uncounted(
+                alter(scenario), wanted.__contains__, ticks
+            ).items():
                 found[kernel].calls.extend(calls)
                 found[kernel].flights.extend([scenario.name] if calls else [])
     return found
