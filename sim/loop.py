@@ -68,10 +68,12 @@ class Loop:
         """Run to the end, store the results, and return the summary."""
         self._flush()
         clock = simpy.Environment(initial_time=0)
-        # Processes due at the same instant run in the order in which they were scheduled, so
-        # faults and telecommands are all scheduled first, and precede that instant's tick.
+        # Events due at the same instant run in the order in which they were scheduled, so faults
+        # and telecommands are all scheduled first, and precede that instant's tick. They are
+        # callbacks because an ending raised in a process would let that tick run first.
         for t_ns, action in self._timed_actions():
-            clock.process(self._act_at(clock, t_ns, action))
+            due = clock.timeout(t_ns - clock.now)
+            due.callbacks.append(functools.partial(self._act_at, t_ns, action))
         clock.process(self._ticks(clock))
         clock.process(self._housekeeping(clock))
         self._started_s = time.perf_counter()
@@ -89,7 +91,7 @@ class Loop:
     def _ticks(self, clock: simpy.Environment) -> Process:
         advance, exchange, events = self._advance, self._port.exchange, self._port.events
         tick_ns, wait = self._bench.config.tick_ns, clock.timeout
-        t_ns = 0
+        t_ns = int(clock.now)
         yield wait(0)
         while True:
             while notice := advance(t_ns, 1):
@@ -100,8 +102,7 @@ class Loop:
             t_ns += tick_ns
             yield wait(tick_ns)
 
-    def _act_at(self, clock: simpy.Environment, t_ns: int, action: Callable[[], None]) -> Process:
-        yield clock.timeout(t_ns)
+    def _act_at(self, t_ns: int, action: Callable[[], None], _due: simpy.Event) -> None:
         while notice := self._advance(t_ns, 0):
             self._attend(notice)
         action()

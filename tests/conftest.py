@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -58,3 +59,44 @@ def leo():
         "target": {"a_km": 7100},
         "guidance": {"law": f"{ROOT / 'examples/tangential_law.py'}:Tangential"},
     }
+
+
+@pytest.fixture
+def scripted(fly, leo):
+    """Fly a law of `tests/laws.py` for `seconds`, towards a target out of reach; every row kept."""
+
+    def flight(law, seconds, overrides=None, **parameters):
+        settings = {
+            "guidance.law": f"{ROOT / 'tests/laws.py'}:{law}",
+            "guidance.user": parameters,
+            "target": {"a_km": 500_000},
+            "max_days": seconds / 86400,
+            "record.every_s": 0,
+        }
+        return fly(leo, {**settings, **(overrides or {})}, stored=True)
+
+    return flight
+
+
+@pytest.fixture
+def columns():
+    """Telemetry columns of a run as arrays: one for a name, a matrix for names with spaces."""
+
+    def read(run, *groups):
+        table = run.telemetry()
+        arrays = [np.column_stack([table[name] for name in each.split()]) for each in groups]
+        return [each[:, 0] if each.shape[1] == 1 else each for each in arrays]
+
+    return read
+
+
+@pytest.fixture
+def burns(columns):
+    """The [start, end] of each burn of a run recorded with every_s = 0."""
+
+    def read(run):
+        t_s, force_n = columns(run, "t_s", "fx_n fy_n fz_n")
+        edges = np.diff(np.any(force_n != 0, axis=1).astype(int), prepend=0)
+        return np.column_stack([t_s[edges == 1], t_s[edges == -1]])
+
+    return read

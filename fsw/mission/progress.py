@@ -65,4 +65,5 @@ def review(estimate: Estimate, target: Target, progress: Progress) -> int:
         progress.window_mass_kg = estimate.mass_kg
         progress.reviews = 0
     progress.reviews += 1
-    return 1 if closing and orbit.e < 1.0 and moved_m_s <= STALL_EFFICIENCY * spent_m_s else 0
+    futile = spent_m_s <= 0.0 or moved_m_s <= STALL_EFFICIENCY * spent_m_s
+    return 1 if closing and orbit.e < 1.0 and futile else 0

@@ -18,3 +18,13 @@ class Figure(NamedTuple):
     low: float
     high: float
     paper_error: str = ""
+
+    @property
+    def drifted(self) -> bool:
+        return not self.low <= self.ours <= self.high
+
+    @property
+    def verdict(self) -> str:
+        if self.drifted:
+            return f"DRIFTED outside {self.low:.7g} to {self.high:.7g}"
+        return "paper is wrong" if self.paper_error else "ok"

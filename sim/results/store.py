@@ -94,12 +94,16 @@ class FolderStore:
         self._pending_lines.append(line + "\n")
 
     def flush(self, rows: Rows, summary: dict[str, Any]) -> None:
-        if rows.count:
-            self._write_part(rows)
-        with (self._folder / EVENTS).open("a", encoding="utf-8") as events:
-            events.writelines(self._pending_lines)
-        self._pending_lines.clear()
-        replace_file(self._folder / SUMMARY, json.dumps(json_safe(summary), indent=2) + "\n")
+        try:
+            if rows.count:
+                self._write_part(rows)
+            with (self._folder / EVENTS).open("a", encoding="utf-8") as events:
+                events.writelines(self._pending_lines)
+            self._pending_lines.clear()
+            replace_file(self._folder / SUMMARY, json.dumps(json_safe(summary), indent=2) + "\n")
+        except OSError as error:
+            cause = f"{error.strerror or error}; the folder keeps what was saved before"
+            raise OSError(error.errno, cause, str(self._folder)) from error
 
     def _write_part(self, rows: Rows) -> None:
         import pyarrow

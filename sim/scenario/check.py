@@ -14,7 +14,7 @@ from hil_stubs.host.backend import InterpretedBackend
 from sim.errors import InputError
 from sim.scenario.flight_config import flight_config
 from sim.scenario.load import Overrides, Source, load_scenario, origin_of
-from sim.scenario.problems import validated
+from sim.scenario.problems import suggestion, validated
 from sim.scenario.schema import SECONDS_PER_DAY, Scenario
 from sim.truth.elements import Elements, elements_of, state_of
 from sim.truth.world import COMMANDS_IN_FLIGHT
@@ -29,6 +29,7 @@ def check(source: Source, overrides: Overrides = None) -> Scenario:
         _check_orbits(scenario)
         _check_schedule(scenario)
         config = flight_config(scenario)
+        _check_telecommands(scenario, config)
         prepare_laws(Executive(config, InterpretedBackend(), lambda: 0), scenario, config)
     except InputError as error:
         raise InputError(f"{origin_of(source)}: {error}") from None
@@ -103,6 +104,19 @@ def _check_schedule(scenario: Scenario) -> None:
             f"flight_computer.link_delay_ms = {computer.link_delay_ms:g}: make it at most "
             f"{most_delay_ms:g}, which is {COMMANDS_IN_FLIGHT // 2} ticks."
         )
+
+
+def _check_telecommands(scenario: Scenario, config: FlightConfig) -> None:
+    for k, order in enumerate(scenario.telecommands):
+        known = [*config.laws, AUTO] if order.kind == "law" else list(config.laws)
+        if order.kind in ("law", "parameter") and order.name not in known:
+            raise InputError(
+                f"telecommands.{k}.name = {order.name!r}: no such law. "
+                f"{suggestion(order.name, known)}"
+            )
+        if order.kind == "parameter":
+            values = {**config.law_parameters[order.name].model_dump(), **order.values}
+            validated(config.laws[order.name].Parameters, values, f"telecommands.{k}.values")
 
 
 def _after(orbit: Elements, phase: Phase, scenario: Scenario) -> Elements:

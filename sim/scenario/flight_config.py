@@ -53,7 +53,7 @@ def _vehicle(scenario: Scenario) -> Vehicle:
     spacecraft, thruster, attitude = scenario.spacecraft, scenario.thruster, scenario.attitude
     return Vehicle(
         mass_kg=spacecraft.mass_kg,
-        dry_mass_kg=spacecraft.dry_mass_kg,
+        dry_mass_kg=spacecraft.empty_mass_kg,
         thrust_n=spacecraft.thrust_n,
         exhaust_speed_m_s=spacecraft.exhaust_speed_m_s,
         throttleable=thruster.throttleable,

@@ -1,6 +1,6 @@
 """The tables that describe the spacecraft and its flight computer."""
 
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
@@ -14,24 +14,24 @@ class Spacecraft(Settings):
     """Mass and engine."""
 
     mass_kg: float = Field(gt=0, description="Mass at the epoch")
-    dry_mass_kg: float = Field(
-        0.0, gt=0, description="Mass with an empty tank; a tenth of `mass_kg` if left out"
+    dry_mass_kg: float | None = Field(
+        None, gt=0, description="Mass with an empty tank; a tenth of `mass_kg` if left out"
     )
     thrust_n: float = Field(gt=0, description="Nominal thrust")
     isp_s: float = Field(gt=0, description="Specific impulse")
 
     @model_validator(mode="after")
     def _has_propellant(self) -> Self:
-        if self.dry_mass_kg >= self.mass_kg:
+        if self.empty_mass_kg >= self.mass_kg:
             raise ValueError(
-                f"dry_mass_kg = {self.dry_mass_kg:g} leaves no propellant; "
+                f"dry_mass_kg = {self.empty_mass_kg:g} leaves no propellant; "
                 f"make it less than mass_kg = {self.mass_kg:g}"
             )
         return self
 
-    def model_post_init(self, _context: Any) -> None:
-        if not self.dry_mass_kg:
-            self.__dict__["dry_mass_kg"] = self.mass_kg / 10
+    @property
+    def empty_mass_kg(self) -> float:
+        return self.dry_mass_kg or self.mass_kg / 10
 
     @property
     def exhaust_speed_m_s(self) -> float:

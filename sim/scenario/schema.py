@@ -186,6 +186,7 @@ class Scenario(Settings):
         """Plain data with every default written out, which loads to the same flight."""
         data = self.model_dump(mode="json", exclude_none=True)
         data["guidance"]["aim_fraction"] = self.aim_fraction()
+        data["spacecraft"]["dry_mass_kg"] = self.spacecraft.empty_mass_kg
         computer = data["flight_computer"]
         computer.setdefault("deadline_ms", computer["tick_s"] * 1e3)
         data["truth"].setdefault("step_s", computer["tick_s"])

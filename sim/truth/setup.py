@@ -27,7 +27,7 @@ class Truth:
             position_m=position_m,
             velocity_m_s=velocity_m_s,
             mass_kg=scenario.spacecraft.mass_kg,
-            dry_mass_kg=scenario.spacecraft.dry_mass_kg,
+            dry_mass_kg=scenario.spacecraft.empty_mass_kg,
             escape_radius_m=scenario.body.escape_radius_km * 1e3,
             must_stay_bound=_must_stay_bound(scenario),
             step_ns=nanoseconds(scenario.truth.step_s or scenario.flight_computer.tick_s),

@@ -1,0 +1,106 @@
+"""The peers' side of the speed comparison. Needs the `benchmark` extra."""
+
+import math
+import time
+
+import numpy as np
+
+MU_M3_S2 = 398600.4418e9
+
+
+def basilisk_tick_s(ticks: int, python_module: bool) -> float:
+    """Host seconds for one 1 Hz step of a spacecraft that points along its velocity and thrusts."""
+    # simIncludeGravBody goes online at import, so the Earth is built by hand.
+    from Basilisk.architecture import messaging, sysModel
+    from Basilisk.fswAlgorithms import attTrackingError, mrpFeedback, velocityPoint
+    from Basilisk.simulation import extForceTorque, gravityEffector, simpleNav, spacecraft
+    from Basilisk.utilities import SimulationBaseClass
+
+    simulation = SimulationBaseClass.SimBaseClass()
+    simulation.CreateNewProcess("all").addTask(simulation.CreateNewTask("tick", 10**9))
+    inertia_kg_m2 = [900.0, 0.0, 0.0, 0.0, 800.0, 0.0, 0.0, 0.0, 600.0]
+
+    craft = spacecraft.Spacecraft()
+    craft.hub.mHub = 2000.0
+    craft.hub.IHubPntBc_B = np.reshape(inertia_kg_m2, (3, 3)).tolist()
+    craft.hub.r_CN_NInit = [7e6, 0.0, 0.0]
+    craft.hub.v_CN_NInit = [0.0, 7500.0, 900.0]
+    earth = gravityEffector.GravBodyData()
+    earth.planetName, earth.mu, earth.isCentralBody = "earth", MU_M3_S2, True
+    craft.gravField.gravBodies = spacecraft.GravBodyVector([earth])
+    actuator = extForceTorque.ExtForceTorque()
+    craft.addDynamicEffector(actuator)
+
+    navigation = simpleNav.SimpleNav()
+    navigation.scStateInMsg.subscribeTo(craft.scStateOutMsg)
+    pointing = velocityPoint.velocityPoint()
+    pointing.mu = MU_M3_S2
+    pointing.transNavInMsg.subscribeTo(navigation.transOutMsg)
+    tracking = attTrackingError.attTrackingError()
+    tracking.attRefInMsg.subscribeTo(pointing.attRefOutMsg)
+    tracking.attNavInMsg.subscribeTo(navigation.attOutMsg)
+    feedback = mrpFeedback.mrpFeedback()
+    feedback.K, feedback.P, feedback.Ki = 3.5, 30.0, -1.0
+    vehicle = messaging.VehicleConfigMsg().write(
+        messaging.VehicleConfigMsgPayload(ISCPntB_B=inertia_kg_m2)
+    )
+    feedback.vehConfigInMsg.subscribeTo(vehicle)
+    feedback.guidInMsg.subscribeTo(tracking.attGuidOutMsg)
+    actuator.cmdTorqueInMsg.subscribeTo(feedback.cmdTorqueOutMsg)
+    models = [craft, actuator, navigation, pointing, tracking, feedback]
+
+    class Tangential(sysModel.SysModel):
+        def __init__(self) -> None:
+            super().__init__()
+            self.state = messaging.NavTransMsgReader()
+            self.force = messaging.CmdForceInertialMsg()
+            self.payload = messaging.CmdForceInertialMsgPayload()
+
+        def UpdateState(self, now_ns: int) -> None:  # noqa: N802
+            velocity = self.state().v_BN_N
+            factor = 0.35 / math.hypot(*velocity)
+            self.payload.forceRequestInertial = [factor * each for each in velocity]
+            self.force.write(self.payload, now_ns, self.moduleID)
+
+    if python_module:
+        law = Tangential()
+        law.state.subscribeTo(navigation.transOutMsg)
+        actuator.cmdForceInertialInMsg.subscribeTo(law.force)
+        models.append(law)
+    else:
+        actuator.extForce_B = [[0.0], [0.35], [0.0]]
+    for model in models:
+        simulation.AddModelToTask("tick", model)
+    simulation.InitializeSimulation()
+    simulation.ConfigureStopTime(ticks * 10**9)
+    start_s = time.perf_counter()
+    simulation.ExecuteSimulation()
+    return (time.perf_counter() - start_s) / ticks
+
+
+def pyqlaw_case_b(step_s: float) -> tuple[float, int, float]:
+    """Host seconds, steps and days for GTO to GEO, leaving out set-up and compilation."""
+    import pyqlaw
+
+    length_m, mass_kg, thrust_n, exhaust_m_s = 42165e3, 2000.0, 0.35, 2000 * 9.80665
+    unit_s = math.sqrt(length_m**3 / MU_M3_S2)
+    start = np.array([24505.9e3 / length_m, 0.725, math.radians(7.05), 0.0, 0.0, 0.0])
+    # pyqlaw gives NaN when an angle equals its target, so the free angles are set apart.
+    target = np.array([1.0, 0.001, math.radians(0.05), 0.1, 0.1])
+    problem = pyqlaw.QLaw(rpmin=6578e3 / length_m, elements_type="keplerian", verbosity=0)
+    elapsed_s = 0.0
+    for days in (1, 200):
+        problem.set_problem(
+            start,
+            target,
+            1.0,
+            thrust_n / mass_kg * unit_s**2 / length_m,
+            thrust_n / exhaust_m_s / mass_kg * unit_s,
+            tf_max=days * 86400 / unit_s,
+            t_step=step_s / unit_s,
+            woe=[1.0, 1.0, 1.0, 0.0, 0.0],
+        )
+        start_s = time.perf_counter()
+        problem.solve()
+        elapsed_s = time.perf_counter() - start_s
+    return elapsed_s, len(problem.times), problem.times[-1] * unit_s / 86400
