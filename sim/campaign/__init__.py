@@ -1,0 +1,1 @@
+"""Many flights of one scenario, on Dask: compare, sweep, Monte Carlo and tune."""

@@ -1,0 +1,102 @@
+"""A campaign's results, and the files that hold them."""
+
+import csv
+import json
+import shlex
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import tomli_w
+
+from sim.campaign.case import Row
+from sim.campaign.journal import CSV, MANIFEST, PARQUET, REPORT, SCENARIO
+from sim.results.event_log import json_safe
+from sim.results.store import replace_file
+
+if TYPE_CHECKING:
+    import pyarrow
+
+FORMAT_VERSION = 1
+
+
+def toml_text(value: Any) -> str:
+    """A value on one line, as `--set` reads it back."""
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(key)} = {toml_text(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_text, value)) + "]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
+
+
+def set_options(overrides: dict[str, Any]) -> list[str]:
+    return [word for key in overrides for word in ("--set", f"{key}={toml_text(overrides[key])}")]
+
+
+@dataclass
+class Campaign:
+    """What `compare`, `sweep`, `montecarlo` and `tune` return."""
+
+    kind: str
+    name: str
+    folder: Path
+    keys: list[str]  # the scenario keys that differ between cases
+    rows: list[Row] = field(repr=False)  # for each case: its number, its keys and its figures
+    summary: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def report(self) -> Path:
+        return self.folder / REPORT
+
+    def overrides(self, case: int) -> dict[str, Any]:
+        """What sets a case apart from the scenario."""
+        row = next((row for row in self.rows if row["case"] == case), None)
+        if row is None:
+            raise IndexError(f"the campaign has no case {case}")
+        return {key: row[key] for key in self.keys if row.get(key) is not None}
+
+    def command(self, case: int) -> str:
+        """The command that flies one case alone, to the same digest."""
+        scenario = str(self.folder / SCENARIO)
+        return shlex.join(["fswsim", "run", scenario, *set_options(self.overrides(case))])
+
+    def table(self) -> "pyarrow.Table":
+        import pyarrow
+
+        names = dict.fromkeys(["case", *self.keys, *(name for row in self.rows for name in row)])
+        return pyarrow.table(
+            {name: _column([row.get(name) for row in self.rows]) for name in names}
+        )
+
+    def save(self) -> None:
+        import pyarrow.parquet
+
+        table = self.table()
+        draft = self.folder / f".{PARQUET}.tmp"
+        pyarrow.parquet.write_table(table, draft)
+        draft.replace(self.folder / PARQUET)
+        with (self.folder / CSV).open("w", encoding="utf-8", newline="") as stream:
+            writer = csv.writer(stream)
+            writer.writerow(map(_inert, table.column_names))
+            for batch in table.to_batches(10_000):
+                writer.writerows(map(_inert, row.values()) for row in batch.to_pylist())
+        manifest = {"format_version": FORMAT_VERSION, "kind": self.kind, "name": self.name}
+        manifest |= {"keys": self.keys, **self.summary}
+        text = json.dumps(json_safe(manifest), indent=2, default=str)
+        replace_file(self.folder / MANIFEST, text + "\n")
+
+
+def _column(values: list[Any]) -> list[Any]:
+    """Values of one type. Lists, tables and mixtures become text."""
+    kinds = {type(value) for value in values if value is not None}
+    fits = not any(type(value) is int and abs(value) >= 2**63 for value in values)
+    if fits and (kinds <= {int, float} or kinds in ({str}, {bool})):
+        return values
+    return [each if each is None or isinstance(each, str) else toml_text(each) for each in values]
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell

@@ -1,0 +1,56 @@
+"""Flies one scenario under several laws."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+from fsw.guidance.registry import built_in_laws
+from fsw.guidance.selector import AUTO
+from sim.campaign.campaign import Campaign
+from sim.campaign.engine import Engine, Options, check_size, publish
+from sim.campaign.sweep import check_some_can_fly
+from sim.errors import InputError
+from sim.scenario.load import Overrides, Source, load_scenario
+from sim.scenario.problems import suggestion
+from sim.scenario.schema import Scenario
+from sim.scenario.user_law import load_user_law
+
+
+def compare(
+    scenario: Source,
+    laws: Sequence[str] | None = None,
+    overrides: Overrides = None,
+    **options: Unpack[Options],
+) -> Campaign:
+    """Fly each law, in every phase. The default is every built-in law, and the scenario's own.
+
+    A law that cannot fly the transfer is listed as `refused`, with its reason.
+    """
+    base = load_scenario(scenario, overrides)
+    if laws is None:
+        laws = [*built_in_laws(), base.guidance.law]
+    laws = list(dict.fromkeys(laws.split(",") if isinstance(laws, str) else laws))
+    check_size(len(laws), "--laws")
+    known = [*built_in_laws(), AUTO]
+    for law in laws:
+        if ":" in law:
+            load_user_law(law)
+        elif law not in known:
+            raise InputError(f"--laws {law}: no such law. {suggestion(law, known)}")
+    phases = [f"phases.{k}.law" for k, phase in enumerate(base.phases) if phase.law]
+    cases = [dict.fromkeys(["guidance.law", *phases], law) for law in laws]
+    check_some_can_fly(scenario, overrides, cases)
+    with Engine("compare", base, len(cases), options, cases) as engine:
+        engine.fly(cases)
+    campaign = engine.results()
+    campaign.summary |= _optimum(base)
+    best = campaign.summary["optimum"]
+    for row in campaign.rows:
+        for gap, figure in (("time", "time_of_flight_s"), ("propellant", "propellant_kg")):
+            comparable = best and best[figure] > 0 and row["outcome"] == "reached"
+            gap_percent = 100 * (row[figure] / best[figure] - 1) if comparable else None
+            row[f"{gap}_gap_percent"] = gap_percent
+    return publish(campaign)
+
+
+def _optimum(scenario: Scenario) -> dict[str, Any]:
+    return {"optimum": None, "optimum_note": "none"}

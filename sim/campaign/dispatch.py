@@ -1,0 +1,146 @@
+"""Hands cases to Dask workers, and outlives the workers."""
+
+import contextlib
+import itertools
+import logging
+import queue
+import time
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from sim.campaign.case import CRASHED, Row, fly_case
+from sim.campaign.local_cluster import LocalCluster, usable_cores
+from sim.campaign.parcel import Parcel
+from sim.errors import InputError
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+MOST_WORKERS_PER_CORE = 8
+CASES_IN_HAND = 3  # for each worker, so that none waits for its next
+TRIES_ALONE = 2
+LOOK_ROUND_EVERY_S = 1.0
+CONNECT_TIMEOUT_S = 10
+
+
+class Dispatcher(contextlib.ExitStack):
+    """A context manager. It connects, or starts local workers, when it is first given cases."""
+
+    def __init__(self, parcel: Parcel, workers: int | None, scheduler: str | None) -> None:
+        super().__init__()
+        if workers is not None and scheduler is not None:
+            raise InputError("--workers and --scheduler are both given; a cluster has its own.")
+        most = MOST_WORKERS_PER_CORE * usable_cores()
+        if workers is not None and not 1 <= workers <= most:
+            raise InputError(f"--workers {workers}: give 1 to {most}; one a core is fastest.")
+        self._parcel, self._workers, self._scheduler = parcel, workers, scheduler
+        self._client: Client | None = None
+        self._local: LocalCluster | None = None
+        self._worker_count = self._deaths = 0
+        self._looked_s = -LOOK_ROUND_EVERY_S
+
+    def fly(self, cases: Mapping[str, Mapping[str, Any]]) -> Iterator[tuple[str, Row]]:
+        """Fly each named set of overrides, and yield the rows as they come."""
+        if cases and self._client is None:
+            self._connect(len(cases))
+        suspects = []
+        for name, row in self._attempt(cases):
+            if row is None:
+                suspects.append(name)
+            else:
+                yield name, row
+        # A dying worker takes every case in its hands with it. Only one that kills workers when
+        # it is flown alone is to blame.
+        for name in suspects:
+            tries = (dict(self._attempt({name: cases[name]}))[name] for _ in range(TRIES_ALONE))
+            crash = {"outcome": CRASHED, "reason": "the worker died each time that it was flown"}
+            yield name, next(filter(None, tries), crash)
+
+    def _connect(self, case_count: int) -> None:
+        import distributed
+
+        address = self._scheduler
+        if address is None:
+            self._worker_count = self._workers or min(usable_cores(), case_count)
+            self._local = self.enter_context(LocalCluster(self._worker_count))
+            address = self._local.address
+        try:
+            timeout_s = CONNECT_TIMEOUT_S if self._scheduler else 120
+            self._client = distributed.Client(address, timeout=timeout_s, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"--scheduler {address}: no Dask scheduler answers ({error}). Check the address, "
+                "or leave it out for local workers."
+            ) from None
+        self.callback(self._client.close)
+
+    def _attempt(self, cases: Mapping[str, Mapping[str, Any]]) -> Iterator[tuple[str, Row | None]]:
+        """The row is None for a case whose worker died."""
+        waiting = iter(cases.items())
+        flying: dict[Future[Row], str] = {}
+        finished: queue.SimpleQueue[Future[Row]] = queue.SimpleQueue()
+        while self._client is not None:
+            with self._explaining_cluster_faults():
+                self._look_round(self._client)
+                room = CASES_IN_HAND * max(self._worker_count, 1) - len(flying)
+                for name, overrides in itertools.islice(waiting, max(room, 0)):
+                    task = _Task(self._parcel, overrides)
+                    future = self._client.submit(task, pure=False)
+                    future.add_done_callback(finished.put)
+                    flying[future] = name
+                if not flying:
+                    return
+                try:
+                    future = finished.get(timeout=LOOK_ROUND_EVERY_S)
+                except queue.Empty:
+                    continue
+                row, self._deaths = _row_of(future), 0
+            yield flying.pop(future), row
+
+    def _look_round(self, client: "Client") -> None:
+        if time.monotonic() - self._looked_s < LOOK_ROUND_EVERY_S:
+            return
+        first, self._looked_s = self._looked_s < 0, time.monotonic()
+        if self._local is None:
+            self._worker_count = sum(client.nthreads().values())
+            if first and not self._worker_count:
+                logging.getLogger("fswsim").warning("Waiting for workers at %s.", self._scheduler)
+            return
+        self._deaths += self._local.replace_dead()
+        if self._deaths > 5 * self._worker_count:
+            raise InputError("the local workers die as they start; any message of theirs is above.")
+
+    @contextlib.contextmanager
+    def _explaining_cluster_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            if self._scheduler is None:
+                raise
+            raise InputError(
+                f"--scheduler {self._scheduler}: the cluster failed ({type(error).__name__}: "
+                f"{error}). See that the scheduler and its workers are up and have fswsim "
+                "installed, then give the same command to resume."
+            ) from error
+
+
+class _Task:
+    """A case as one opaque call, since Dask would search plain arguments for tasks of its own."""
+
+    def __init__(self, parcel: Parcel, overrides: Mapping[str, Any]) -> None:
+        self.__name__ = "fswsim_case"
+        self._parcel, self._overrides = parcel, overrides
+
+    def __call__(self) -> Row:
+        return fly_case(self._parcel, self._overrides)
+
+
+def _row_of(future: "Future[Row]") -> Row | None:
+    import distributed
+
+    try:
+        return future.result()
+    except distributed.KilledWorker:
+        return None

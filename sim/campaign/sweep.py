@@ -1,0 +1,72 @@
+"""Flies every combination of some keys' values."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+from sim.campaign.campaign import Campaign
+from sim.campaign.engine import Engine, Options, check_size, publish
+from sim.campaign.ranges import Range, parse_values
+from sim.errors import InputError
+from sim.scenario.check import check
+from sim.scenario.load import Overrides, Source, load_scenario
+
+CASES_CHECKED = 50
+
+
+def sweep(
+    scenario: Source,
+    vary: Mapping[str, Iterable[Any] | str | None],
+    overrides: Overrides = None,
+    **options: Unpack[Options],
+) -> Campaign:
+    """Fly the grid. `vary` gives each dotted key its values, or text as after `--vary KEY=`."""
+    base = load_scenario(scenario, overrides)
+    if not vary:
+        raise InputError("there is nothing to sweep. Add --vary KEY=1,2,3 or KEY=LOW:HIGH:COUNT.")
+    axes = {key: _axis(key, given) for key, given in vary.items()}
+    count = math.prod((a.points or 0) if isinstance(a, Range) else len(a) for a in axes.values())
+    check_size(count, f"--vary {', '.join(axes)}")
+    grid = {key: _values(axis) for key, axis in axes.items()}
+    cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    check_some_can_fly(scenario, overrides, cases)
+    settings = [{key: value} for key in grid for value in grid[key]]
+    with Engine("sweep", base, count, options, settings) as engine:
+        engine.fly(cases)
+    return publish(engine.results())
+
+
+def check_some_can_fly(
+    scenario: Source, overrides: Overrides, cases: Sequence[Mapping[str, Any]]
+) -> None:
+    """A case that cannot be flown is a result, but a campaign of nothing else is a mistake."""
+    errors = []
+    # A golden-ratio stride does not fall into step with any axis of a grid.
+    sample = (int(k * 0.6180339887 % 1 * len(cases)) for k in range(CASES_CHECKED))
+    for k in dict.fromkeys([*sample, *range(len(cases))[-CASES_CHECKED:]]):
+        try:
+            check(scenario, {**(overrides or {}), **cases[k]})
+        except InputError as error:
+            errors.append(error)
+        else:
+            return
+    raise errors[0]
+
+
+def _axis(key: str, given: Iterable[Any] | str | None) -> Range | Sequence[Any]:
+    values = parse_values(key, given) if isinstance(given, str) else given
+    if values is None or (isinstance(values, Range) and values.points is None):
+        raise InputError(f"--vary {key}: give its values, as {key}=1,2,3 or {key}=LOW:HIGH:COUNT.")
+    if isinstance(values, range):
+        check_size(max((values.stop - values.start) // values.step, 1), f"--vary {key}")
+    return values if isinstance(values, Sequence) else list(values)
+
+
+def _values(axis: Range | Sequence[Any]) -> list[Any]:
+    if not isinstance(axis, Range):
+        return [value.tolist() if hasattr(value, "tolist") else value for value in axis]
+    points = axis.points or 0
+    values = [float(f"{axis.at(k / max(points - 1, 1)):.12g}") for k in range(points)]
+    whole = all(value.is_integer() and abs(value) < 2**53 for value in values)
+    return [int(value) for value in values] if whole else values

@@ -1,0 +1,164 @@
+"""A campaign's findings in words and tables, for the terminal and the report page alike."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sim.campaign.campaign import Campaign, toml_text
+from sim.campaign.case import Row
+from sim.results.report.page import Table
+from sim.scenario.schema import SECONDS_PER_DAY
+
+# Each figure's heading, the size of its unit, and its format.
+FIGURES = {
+    "time_of_flight_s": ("Days", SECONDS_PER_DAY, ".4f"),
+    "propellant_kg": ("Propellant, kg", 1, ".4f"),
+    "final_mass_kg": ("Final mass, kg", 1, ".3f"),
+    "delta_v_m_s": ("Delta-v, m/s", 1, ".2f"),
+    "thrust_starts": ("Thrust starts", 1, ".0f"),
+    "miss_tolerances": ("Error / tolerance", 1, ".3g"),
+    "time_gap_percent": ("Time gap, %", 1, "+.2f"),
+    "propellant_gap_percent": ("Propellant gap, %", 1, "+.2f"),
+    "median_guidance_ms": ("Median ms", 1, ".3f"),
+    "max_guidance_ms": ("Guidance, max ms", 1, ".3f"),
+}
+_COST = ("time_of_flight_s", "propellant_kg")
+
+
+def label(value: Any) -> str:
+    """A key's value, briefly."""
+    if isinstance(value, str):
+        return Path(value).name if ".py:" in value or value.endswith(".toml") else value
+    return "" if value is None else f"{value:.6g}" if type(value) is float else toml_text(value)
+
+
+def _cell(figure: str, value: float | None) -> str:
+    _, unit, form = FIGURES[figure]
+    return "" if value is None else format(value / unit, form)
+
+
+def _cells(row: Row, figures: Sequence[str]) -> list[str]:
+    return [_cell(figure, row.get(figure)) for figure in figures]
+
+
+def _headings(figures: Sequence[str]) -> list[str]:
+    return [FIGURES[figure][0] for figure in figures]
+
+
+def _cost_in_words(row: Row) -> str:
+    days, propellant = _cells(row, _COST)
+    return f"{days} days and {propellant} kg of propellant, leaving {row['final_mass_kg']:.3f} kg"
+
+
+def headline(campaign: Campaign) -> str:
+    summary = campaign.summary
+    if campaign.kind == "tune":
+        best = summary["best"]
+        found = _cost_in_words(best) if best else "none reached the target in time"
+        return f"Best of {summary['cases']:,} flights: {found}"
+    reached = summary["outcomes"].get("reached", 0)
+    noun = "laws" if campaign.kind == "compare" else "cases"
+    words = f"{reached:,} of {summary['cases']:,} {noun} reached the target"
+    if campaign.kind != "montecarlo":
+        return words
+    low, high = (100 * end for end in summary["success_interval"])
+    return (
+        f"{words}: {100 * summary['success_rate']:.4g}%, with {summary['confidence']:.0%} "
+        f"confidence between {low:.4g}% and {high:.4g}%"
+    )
+
+
+def tables(campaign: Campaign, most_rows: int) -> list[Table]:
+    found = {"compare": _compare, "sweep": _sweep, "montecarlo": _montecarlo, "tune": _tune}
+    return [table.cut(most_rows) for table in found[campaign.kind](campaign) if table.rows]
+
+
+def _failures(campaign: Campaign, column: str) -> Table:
+    rows = [
+        [label(row[column]), row["outcome"], row["reason"]]
+        for row in campaign.rows
+        if row["outcome"] != "reached"
+    ]
+    heading = "Case" if column == "case" else "Law"
+    return Table("Not reached", [heading, "Outcome", "Reason"], rows, text_columns=3)
+
+
+def _compare(campaign: Campaign) -> list[Table]:
+    figures = (
+        *(*_COST, "time_gap_percent", "propellant_gap_percent", "thrust_starts"),
+        *("median_guidance_ms", "max_guidance_ms"),
+    )
+    rows = [
+        [label(row["guidance.law"]), row["outcome"], *_cells(row, figures)]
+        for row in campaign.rows
+        if "digest" in row
+    ]
+    if best := campaign.summary["optimum"]:
+        rows.append(["optimum", "", *_cells(best, figures)])
+    note = f"{campaign.summary['optimum_note']} Milliseconds are modelled guidance time in a tick."
+    return [
+        Table("Laws", ["Law", "Outcome", *_headings(figures)], rows, note, text_columns=2),
+        _failures(campaign, "guidance.law"),
+    ]
+
+
+def _sweep(campaign: Campaign) -> list[Table]:
+    figures, keys = (*_COST, "delta_v_m_s", "max_guidance_ms"), campaign.keys
+    rows = [
+        [*(label(row[key]) for key in ("case", *keys, "outcome")), *_cells(row, figures)]
+        for row in campaign.rows
+    ]
+    headings = ["Case", *keys, "Outcome", *_headings(figures)]
+    return [Table("Cases", headings, rows, text_columns=len(keys) + 2), _failures(campaign, "case")]
+
+
+def _montecarlo(campaign: Campaign) -> list[Table]:
+    summary = campaign.summary
+    outcomes = [[outcome, f"{count:,}"] for outcome, count in summary["outcomes"].items()]
+    percentiles = [
+        [FIGURES[figure][0], *(_cell(figure, value) for value in values.values())]
+        for figure, values in summary["percentiles"].items()
+    ]
+    ranks = ["Least", "1%", "5%", "Median", "95%", "99%", "Most"]
+    correlations = [
+        [key, *("" if math.isnan(value) else f"{value:+.2f}" for value in values.values())]
+        for key, values in summary["correlations"].items()
+    ]
+    worst = [
+        [str(each["case"]), each["why"], *_cells(campaign.rows[each["case"]], _COST)]
+        for each in summary["worst"]
+    ]
+    return [
+        Table("Outcomes", ["Outcome", "Cases"], outcomes if len(outcomes) > 1 else []),
+        Table("Percentiles of the cases that reached the target", ["", *ranks], percentiles),
+        Table("Rank correlation with each dispersion", ["Key", *_headings(_COST)], correlations),
+        Table("Worst cases", ["Case", "Why", *_headings(_COST)], worst, text_columns=2),
+    ]
+
+
+def _tune(campaign: Campaign) -> list[Table]:
+    best, start = campaign.summary["best"], campaign.rows[0]
+    if best is None:
+        return [_failures(campaign, "case")]
+    rows = [[key, label(start[key]), label(value)] for key, value in best["values"].items()]
+    rows.append(["Outcome", start["outcome"], "reached"])
+    rows += [[FIGURES[f][0], _cell(f, start.get(f)), _cell(f, best[f])] for f in _COST]
+    figures = (*_COST, "final_mass_kg")
+    front = [[row["scenario"], *_cells(row, figures)] for row in campaign.summary.get("front", [])]
+    return [
+        Table("Parameters", ["", "Start", "Tuned"], rows),
+        Table("Front", ["Scenario", *_headings(figures)], front),
+    ]
+
+
+def commands(campaign: Campaign) -> dict[str, str]:
+    """Commands worth copying, by what each is for."""
+    summary = campaign.summary
+    if campaign.kind == "montecarlo":
+        return {f"Fly case {each['case']} alone": each["command"] for each in summary["worst"]}
+    if campaign.kind == "tune" and summary["best"]:
+        return {"Fly the tuned scenario": summary["best"]["command"]}
+    flown = [row for row in campaign.rows if "digest" in row] or campaign.rows
+    case = next((row for row in flown if row["outcome"] != "reached"), flown[0])["case"]
+    return {f"Fly case {case} alone": campaign.command(case)}
