@@ -17,7 +17,9 @@ from sim.scenario.schema import Scenario
 Varied = Mapping[str, tuple[float, float] | list[Any] | str | None]
 
 SIGNIFICANT_DIGITS = 5  # so that a tuned scenario is readable, and is exactly what was flown
+WIDEST_SPAN = 10.0  # of a parameter's bounds; wider ones say little of where its values lie
 WEIGHT_SPAN = 10.0
+_ELEMENTS = {"e": "e", "i": "i_deg", "raan": "raan_deg", "argp": "argp_deg"}
 
 
 class Dimension(NamedTuple):
@@ -70,7 +72,7 @@ def _natural_values(value: Any, schema: dict[str, Any]) -> Range | list[Any] | N
         return None
     low = schema.get("minimum", schema.get("exclusiveMinimum", float("-inf")))
     high = schema.get("maximum", schema.get("exclusiveMaximum", float("inf")))
-    inset = (high - low) / 1000 if high - low <= 1 else 0.0
+    inset = (high - low) / 1000 if high - low <= WIDEST_SPAN else 0.0
     low += inset * ("exclusiveMinimum" in schema)
     high -= inset * ("exclusiveMaximum" in schema)
     if inset:
@@ -81,13 +83,21 @@ def _natural_values(value: Any, schema: dict[str, Any]) -> Range | list[Any] | N
 
 
 def search_space(scenario: Scenario, vary: Varied | None) -> list[Dimension]:
-    """With nothing named, every real-valued parameter of the law that has a natural span."""
+    """With nothing named, the law's real-valued parameters, but for those of free elements."""
     parameters = _law_parameters(scenario)
     if not vary:
+        targets = [phase.target for phase in scenario.flown_phases()]
+        free = tuple(
+            f"_{element}"
+            for element, key in _ELEMENTS.items()
+            if all(getattr(target, key) is None for target in targets)
+        )
         vary = {
             key: None
             for key, (value, schema) in parameters.items()
-            if isinstance(value, float) and _natural_values(value, schema)
+            if isinstance(value, float)
+            and _natural_values(value, schema)
+            and not key.endswith(free)
         }
     if not vary:
         raise InputError(

@@ -30,6 +30,7 @@ OBJECTIVES = ("time", "propellant", "front")
 LEAST_POPULATION, MOST_POPULATION = 5, 40
 # A flight is cut off at this multiple of the time to beat: late enough to tell how late it is.
 PATIENCE = 1.3
+NEAR = 0.2  # of each span
 FRONT_LIMITS = 4
 FRONT_SPAN = 3.0  # times the least time, when no limit is given
 
@@ -109,11 +110,14 @@ class _Search:
             population = [min(self._flown, key=lambda point: cost(self._flown[point]))]
 
     def _filled(self, population: list[tuple[float, ...]]) -> Floats:
+        """Newcomers lie in turn near the leader, which is often nearly right, and anywhere."""
         from scipy.stats import qmc
 
-        start = tuple(each.fraction_of(each.start) for each in self._space)
-        scattered = qmc.LatinHypercube(len(self._space), seed=self._random).random(self._size)
-        return np.array([*(population or [start]), *scattered][: self._size])
+        known = np.array(population or [[each.fraction_of(each.start) for each in self._space]])
+        count = self._size - len(known)
+        fresh = qmc.LatinHypercube(len(self._space), seed=self._random).random(count)
+        fresh[::2] = np.clip(known[0] + NEAR * (2 * fresh[::2] - 1), 0.0, 1.0)
+        return np.vstack([known, fresh])
 
     def _fly(self, points: list[Floats], figure: str, limit_days: float) -> list[Row | None]:
         # Rounded, because the optimiser's own scaling does not return a point bit for bit.
