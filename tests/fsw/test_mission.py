@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -9,7 +10,7 @@ MU_KM3_S2 = 398600.4418
 
 def spiral_m_s(*radii_km):
     speeds = [1e3 * math.sqrt(MU_KM3_S2 / each) for each in radii_km]
-    return sum(abs(a - b) for a, b in zip(speeds, speeds[1:], strict=False))
+    return sum(abs(a - b) for a, b in itertools.pairwise(speeds))
 
 
 @pytest.fixture

@@ -83,7 +83,7 @@ def test_a_full_disk_loses_nothing_that_was_flushed(scripted, monkeypatch, tmp_p
         write_table(table, path, **options)
 
     monkeypatch.setattr(pyarrow.parquet, "write_table", until_full)
-    with pytest.raises(OSError, match="No space left.*keeps what was saved"):
+    with pytest.raises(OSError, match=r"No space left.*keeps what was saved"):
         scripted("Script", 40_000, {"flight_computer.tick_s": 1}, burns=[])
     run = fswsim.open_run(tmp_path / "run-0")
     assert (run.outcome, run.telemetry().num_rows) == ("interrupted", written[0])
