@@ -7,7 +7,7 @@ from typing import Any
 from fsw.guidance.law import Law
 from fsw.mission.targets import TargetSettings
 from fsw.monitor_settings import MonitorSettings
-from fsw.navigation.settings import NavigationSettings
+from fsw.navigation.settings import NavigationDesign
 from fsw.scheduler import TaskTiming
 from fsw.timing.processor import KernelCounts, Processor
 from fsw.vehicle import Body, Vehicle
@@ -30,7 +30,7 @@ class FlightConfig:
     aim_fraction: float  # of each tolerance, leaving the rest for navigation error
     laws: Mapping[str, type[Law[Any]]]
     law_parameters: Mapping[str, Any]
-    navigation: NavigationSettings
+    navigation: NavigationDesign
     monitor: MonitorSettings
     processor: Processor
     counts: Mapping[str, KernelCounts]

@@ -13,6 +13,7 @@ from fsw.vehicle import Body, Vehicle
 from sim.errors import InputError
 from sim.scenario.epochs import tt_since_j2000_s
 from sim.scenario.hardware import FlightComputerSettings
+from sim.scenario.navigation_design import navigation_design
 from sim.scenario.problems import suggestion, validated
 from sim.scenario.processors import load_counts, load_processor
 from sim.scenario.schema import SECONDS_PER_DAY, Scenario, nanoseconds
@@ -38,10 +39,10 @@ def flight_config(scenario: Scenario) -> FlightConfig:
         aim_fraction=scenario.aim_fraction(),
         laws=laws,
         law_parameters=parameters,
-        navigation=scenario.navigation,
+        navigation=navigation_design(scenario),
         monitor=scenario.monitor,
         processor=load_processor(computer.processor),
-        counts=load_counts(),
+        counts=load_counts(scenario),
         tick_ns=nanoseconds(computer.tick_s),
         deadline_ns=_deadline_ns(computer),
         link_delay_ns=nanoseconds(computer.link_delay_ms / 1e3),
