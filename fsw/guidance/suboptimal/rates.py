@@ -1,0 +1,108 @@
+"""Gauss's equations by eccentric longitude, on an orbit of unit size about a unit mass.
+
+Five elements change: the size (a logarithm), the eccentricity vector along two axes in the
+plane, and the tilt of the plane about two more. None of them is singular on any ellipse.
+"""
+
+import math
+from typing import NamedTuple
+
+from fsw.kernels import Floats, Vector, routine
+
+ELEMENTS = 5
+Five = tuple[float, float, float, float, float]
+
+
+class Shape(NamedTuple):
+    """An eccentricity vector, and what the rates need of it."""
+
+    ex: float
+    ey: float
+    root: float  # sqrt(1 - e^2)
+    inverse_root: float
+    beta: float  # 1 / (1 + root)
+
+
+class Rates(NamedTuple):
+    """The change of each element in a radian of eccentric longitude, for a unit acceleration."""
+
+    r: float
+    x: float
+    y: float
+    radial: Vector  # of the first three elements
+    transverse: Vector  # of the first three
+    normal: Vector  # of the last three
+
+
+@routine
+def shape_of(ex: float, ey: float) -> Shape:
+    root = math.sqrt(max(1.0 - ex * ex - ey * ey, 1e-4))
+    return Shape(ex, ey, root, 1.0 / root, 1.0 / (1.0 + root))
+
+
+@routine
+def rates_at(shape: Shape, cosine: float, sine: float) -> Rates:
+    ex, ey, root, inverse_root, beta = shape
+    r, e_sin = 1.0 - ex * cosine - ey * sine, ex * sine - ey * cosine
+    x, y = cosine - ex + beta * ey * e_sin, sine - ey - beta * ex * e_sin
+    lever = r * inverse_root
+    return Rates(
+        r,
+        x,
+        y,
+        (2.0 * e_sin, root * y, -root * x),
+        (2.0 * root, root * x + (x + ex * r) * lever, root * y + (y + ey * r) * lever),
+        (0.0, x * lever, y * lever),
+    )
+
+
+@routine
+def primer_of(rates: Rates, costate: Five) -> Vector:
+    """B transposed times the costate, in radial, transverse and normal axes."""
+    radial, transverse, normal = rates.radial, rates.transverse, rates.normal
+    return (
+        radial[0] * costate[0] + radial[1] * costate[1] + radial[2] * costate[2],
+        transverse[0] * costate[0] + transverse[1] * costate[1] + transverse[2] * costate[2],
+        normal[0] * costate[2] + normal[1] * costate[3] + normal[2] * costate[4],
+    )
+
+
+@routine
+def change_by(rates: Rates, thrust: Vector) -> Five:
+    """B times an acceleration."""
+    radial, transverse, normal = rates.radial, rates.transverse, rates.normal
+    return (
+        radial[0] * thrust[0] + transverse[0] * thrust[1],
+        radial[1] * thrust[0] + transverse[1] * thrust[1],
+        radial[2] * thrust[0] + transverse[2] * thrust[1] + normal[0] * thrust[2],
+        normal[1] * thrust[2],
+        normal[2] * thrust[2],
+    )
+
+
+@routine
+def add_node(
+    system: Floats, rates: Rates, costate: Five, weight: float, softness: float, trust: float
+) -> float:
+    """Add the Hessian and the gradient of weight x |primer| to a system, and return its value.
+
+    `softness` is added under the root, to round the corner where the thrust reverses. With
+    `trust` 1 the Hessian is Newton's; with 0 it is an upper bound, whose step cannot overshoot.
+    """
+    p = primer_of(rates, costate)
+    size = math.sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2] + softness)
+    inverse = 1.0 / size
+    change = change_by(rates, (p[0] * inverse, p[1] * inverse, p[2] * inverse))
+    radial, transverse, normal = rates.radial, rates.transverse, rates.normal
+    stiffness = weight * inverse
+    for row in range(ELEMENTS):
+        system[row, ELEMENTS] += weight * change[row]
+        along = trust * change[row]
+        for column in range(row, ELEMENTS):
+            term = -along * change[column]
+            if column < 3:
+                term += radial[row] * radial[column] + transverse[row] * transverse[column]
+            if row >= 2:
+                term += normal[row - 2] * normal[column - 2]
+            system[row, column] += stiffness * term
+    return weight * size
