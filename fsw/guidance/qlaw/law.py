@@ -30,7 +30,7 @@ class QLaw(Law[QLawParameters]):
             least_arc_rad=math.radians(parameters.least_arc_deg),
             endgame_rad=math.tau * parameters.endgame_revolutions,
             endgame_cutoff=parameters.endgame_cutoff,
-            endgame_release=0.5 * parameters.endgame_cutoff,
+            endgame_release=parameters.endgame_release,
         )
         bind = context.meter.bind
         structs = (context.estimate, context.target, quotient, self._yardstick, self._pilot)

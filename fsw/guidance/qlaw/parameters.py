@@ -1,5 +1,6 @@
 """What a user may set in the Q-law."""
 
+import math
 from typing import Literal
 
 from pydantic import Field
@@ -76,6 +77,12 @@ class QLawParameters(Settings):
     endgame_cutoff: float = Field(
         0.5, ge=0, lt=1, description="Absolute effectivity needed to start a burn near the target"
     )
+    endgame_release: float = Field(
+        0.1, ge=0, lt=1, description="Absolute effectivity at which a burn near the target ends"
+    )
+    overshoot_revolutions: float = Field(
+        0.5, ge=0, description="With less thrusting than this to go, `size_share` fades away"
+    )
 
 
 def new_quotient(parameters: QLawParameters, body: Body) -> Quotient:
@@ -94,6 +101,8 @@ def new_quotient(parameters: QLawParameters, body: Body) -> Quotient:
         least_periapsis_m=(p.least_periapsis_km or 0.0) * 1e3 or body.radius_m + _CLEARANCE_M,
     )
     quotient.through_own_size, quotient.through_size, quotient.through_shape = shares[p.gradient]
+    if p.gradient == "blended":
+        quotient.overshoot_rad = math.tau * p.overshoot_revolutions
     quotient.survey.dead_band = p.dead_band
     quotient.survey.node_share = 0.01 if refined else 0.0
     return quotient

@@ -10,7 +10,7 @@ import math
 from fsw.guidance.qlaw.rates import Slope, add_slope, set_slope
 from fsw.guidance.qlaw.survey import ELEMENT_COUNT, SIZE, Survey, take_survey
 from fsw.kernels import Floats, Struct, Vector, array, routine
-from fsw.orbits.orbit import Orbit
+from fsw.orbits.orbit import Orbit, mean_motion_rad_s
 from fsw.orbits.target import Target
 from fsw.vectors import add_scaled, scale
 
@@ -25,9 +25,12 @@ class Quotient(Struct):
     through_own_size: float  # the rate of a, as a changes
     through_size: float  # the other rates, as a changes
     through_shape: float  # every rate, as the eccentricity vector changes
+    overshoot_rad: float  # with fewer radians of thrusting to go, `through_size` fades
+    acceleration_m_s2: float
     survey: Survey
     t_ns: int  # of the state that it was last evaluated at
     to_go_m_s: float  # the root of Q
+    to_go_rad: float  # of mean anomaly, on the present orbit
     gradient: Slope  # of the root of Q, so that its rates stay near 1 all the way
     stiffness: Floats = array(ELEMENT_COUNT)  # Q over the square of each error
 
@@ -48,40 +51,34 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
     scaling, scaling_by_a = 1.0, 0.0
     if quotient.scales_size and target.a.wanted:
         scaling, scaling_by_a = _size_scaling(orbit, target)
-    steepness = quotient.penalty_steepness
-    depth = 1.0 - orbit.a_m * (1.0 - orbit.e) / quotient.least_periapsis_m
+    steepness, least_m = quotient.penalty_steepness, quotient.least_periapsis_m
+    depth = 1.0 - orbit.a_m * (1.0 - orbit.e) / least_m
     penalty = quotient.penalty_weight * math.exp(max(steepness * depth, -50.0))
 
-    gradient, total = quotient.gradient, 0.0
-    set_slope(gradient, 0.0, 0.0, 0.0, 0.0, 0.0)
+    elements, total = quotient.survey.elements, 0.0
     for k in range(ELEMENT_COUNT):
-        element = quotient.survey.elements[k]
-        stiffness = (1.0 + penalty) * quotient.weights[k] / element.largest_rate**2
-        by_a = quotient.through_size * element.cost_slope.a
-        if k == SIZE:
-            stiffness *= scaling
-            by_a = quotient.through_own_size * (element.cost_slope.a + 0.5 * scaling_by_a)
-        term = stiffness * element.error * element.error
-        add_slope(gradient, element.slope, stiffness * element.error)
-        gradient.a += term * by_a
-        gradient.e_x += term * quotient.through_shape * element.cost_slope.e_x
-        gradient.e_y += term * quotient.through_shape * element.cost_slope.e_y
-        quotient.stiffness[k] = stiffness if element.wanted else 0.0
-        total += term
+        weight = quotient.weights[k] * (scaling if k == SIZE else 1.0) * elements[k].wanted
+        quotient.stiffness[k] = (1.0 + penalty) * weight / elements[k].largest_rate ** 2
+        total += quotient.stiffness[k] * elements[k].error * elements[k].error
+    quotient.to_go_m_s = to_go_m_s = math.sqrt(total)
+    quotient.to_go_rad = to_go_m_s * mean_motion_rad_s(orbit) / quotient.acceleration_m_s2
+    # A larger orbit is cheaper to turn, but only while there are revolutions left to do it in.
+    fade = 1.0 / (1.0 + (quotient.overshoot_rad / max(quotient.to_go_rad, 1e-12)) ** 2)
 
-    by_periapsis = -0.5 * total * penalty / (1.0 + penalty) * steepness / quotient.least_periapsis_m
-    gradient.a += by_periapsis * (1.0 - orbit.e)
-    gradient.e_x -= by_periapsis * orbit.a_m
-    quotient.to_go_m_s = math.sqrt(total)
-    factor = 1.0 / quotient.to_go_m_s if total > 0.0 else 0.0
-    set_slope(
-        gradient,
-        gradient.a * factor,
-        gradient.e_x * factor,
-        gradient.e_y * factor,
-        gradient.tilt_x * factor,
-        gradient.tilt_y * factor,
-    )
+    gradient, inverse = quotient.gradient, 1.0 / to_go_m_s if total > 0.0 else 0.0
+    by_periapsis = -0.5 * to_go_m_s * penalty / (1.0 + penalty) * steepness / least_m
+    set_slope(gradient, by_periapsis * (1.0 - orbit.e), -by_periapsis * orbit.a_m, 0.0, 0.0, 0.0)
+    for k in range(ELEMENT_COUNT):
+        element = elements[k]
+        by_error = quotient.stiffness[k] * element.error * inverse
+        by_cost = by_error * element.error
+        by_a = fade * quotient.through_size * element.cost_slope.a
+        if k == SIZE:
+            by_a = quotient.through_own_size * (element.cost_slope.a + 0.5 * scaling_by_a)
+        add_slope(gradient, element.slope, by_error)
+        gradient.a += by_cost * by_a
+        gradient.e_x += by_cost * quotient.through_shape * element.cost_slope.e_x
+        gradient.e_y += by_cost * quotient.through_shape * element.cost_slope.e_y
 
 
 @routine

@@ -9,7 +9,6 @@ from fsw.guidance.qlaw.survey import ELEMENT_COUNT, aim
 from fsw.guidance.steering import Steering, burn, burn_between, coast
 from fsw.kernels import Struct, Vector, kernel, routine
 from fsw.navigation.estimate import Estimate
-from fsw.orbits.orbit import mean_motion_rad_s
 from fsw.orbits.target import Target
 from fsw.vectors import dot, norm, unit
 
@@ -85,8 +84,8 @@ def steer(
     if not pilot.aimed:
         aim(target, survey)
         pilot.aimed, pilot.burning, pilot.arc_rad = True, False, math.inf
+    quotient.t_ns, quotient.acceleration_m_s2 = estimate.t_ns, acceleration
     evaluate(orbit, target, quotient)
-    quotient.t_ns = estimate.t_ns
     turn_rad_s = orbit.h_m2_s / (orbit.r_m * orbit.r_m)
     hold_s = min(pilot.period_s, _LONGEST_HOLD_RAD / turn_rad_s)
     c, s = _turned(survey.cos_anomaly, survey.sin_anomaly, 0.5 * hold_s * turn_rad_s)
@@ -96,8 +95,7 @@ def steer(
     if pilot.remembers:
         remember(yardstick, gain, step_rad, estimate.t_ns)
     best, worst = glance(survey.ellipse, quotient.gradient)
-    to_go_rad = quotient.to_go_m_s / acceleration * mean_motion_rad_s(orbit)
-    near = to_go_rad < pilot.endgame_rad
+    near = quotient.to_go_rad < pilot.endgame_rad
     wasteful = False
     if near:
         cutoff = pilot.endgame_release if pilot.burning else pilot.endgame_cutoff
