@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-import hashlib
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +13,15 @@ from numpy.typing import NDArray
 
 from fsw.kernels import Kernel
 from fsw.timing.processor import KernelCounts, Operations
-from hil_stubs.portable.lowering import ENTRY, Machine, cached, optimised, parsed_for, portable_ir
+from hil_stubs.portable.lowering import (
+    ENTRY,
+    Machine,
+    cached,
+    name_by_content,
+    optimised,
+    parsed_for,
+    portable_ir,
+)
 from hil_stubs.portable.operations import block_length_bytes, block_operations, classify
 from hil_stubs.portable.recording import Call
 
@@ -65,17 +72,13 @@ class _Tallied:
         return self.weights[-1]
 
 
-def _by_content(text: str, suffix: str) -> str:
-    return f"{hashlib.sha256(text.encode()).hexdigest()[:20]}.{suffix}"
-
-
 class OperationCounter:
     """One kernel, compiled with tallies."""
 
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
         raw = portable_ir(kernel)
-        name = _by_content(raw + repr(_REFERENCE), "ll")
+        name = name_by_content(raw + repr(_REFERENCE), "ll")
         tallied = _Tallied(cached(name, lambda: str(optimised(raw, _REFERENCE)).encode()).decode())
         self._weights = np.array(tallied.weights)
         self._of_blocks = np.array(tallied.of_blocks)
@@ -138,7 +141,7 @@ def _load(ir: str) -> Any:
     cpu_target.target_context.refresh()  # makes numba's own mathematical functions known
     host = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
     code = cached(
-        _by_content(ir + host.triple, "o"), lambda: host.emit_object(parsed_for(ir, host))
+        name_by_content(ir + host.triple, "o"), lambda: host.emit_object(parsed_for(ir, host))
     )
     engine = llvm.create_mcjit_compiler(parsed_for("", host), host)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))

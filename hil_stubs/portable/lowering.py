@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import hashlib
 import os
 import re
 from collections.abc import Callable
@@ -13,8 +14,9 @@ from fsw.kernels import Kernel
 from hil_stubs.host import compiler
 
 ENTRY = "kernel_entry"
-_IR_FORMAT = 1
+_FORMAT = 1  # of cached files
 _HOST_LINES = re.compile(r"^(target (triple|datalayout)|source_filename|; ModuleID).*\n", re.M)
+_MATHEMATICS = re.compile(r"^(declare double @\w+\(double(?:, double)?\)).*", re.M)
 
 
 class Machine(NamedTuple):
@@ -48,9 +50,15 @@ def cached(name: str, make: Callable[[], bytes]) -> bytes:
     return content
 
 
+def name_by_content(text: str, suffix: str) -> str:
+    """A cache file's name for something made from `text` by this version of LLVM."""
+    digest = hashlib.sha256(f"{_FORMAT}{llvm.llvm_version_info}{text}".encode())
+    return f"{digest.hexdigest()[:20]}.{suffix}"
+
+
 def portable_ir(kernel: Kernel) -> str:
     """Unoptimised IR whose one public function, `ENTRY`, has the kernel's arguments."""
-    name = f"{compiler.cache_key(kernel)}-{_IR_FORMAT}.ll"
+    name = f"{compiler.cache_key(kernel)}-{_FORMAT}.ll"
     return cached(name, lambda: _lower(kernel).encode()).decode()
 
 
@@ -98,7 +106,8 @@ def parsed_for(ir: str, machine: Any) -> Any:
 def optimised(ir: str, machine: Machine) -> Any:
     """The module at -O2, with loops left as they were written: not unrolled, not vectorised."""
     target = target_machine(machine)
-    module = parsed_for(ir, target)
+    # Nothing reads errno, so the library's functions are pure, and a square root is an instruction.
+    module = parsed_for(_MATHEMATICS.sub(r"\1 nounwind willreturn memory(none)", ir), target)
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
     tuning.loop_vectorization = tuning.slp_vectorization = False
     tuning.loop_unrolling = tuning.loop_interleaving = False
