@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from sim.scenario.spelling import with_plain_dashes
 from sim.scenario.time_scales import J2000, SCALES, TT_LESS_TAI_S, instant_of, tai_reading
 
 DEFAULT_EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
@@ -80,7 +81,7 @@ def _clock_reading(parts: dict[str, Any]) -> datetime:
 
 def _read(text: str) -> tuple[datetime, str | None]:
     """The clock's reading, and its scale if the text names one."""
-    text = _WEEKDAY.sub("", " ".join(text.lower().split()))
+    text = _WEEKDAY.sub("", " ".join(with_plain_dashes(text).lower().split()))
     if count := _DAY_COUNT.fullmatch(text):
         j2000_days = 2451545.0 if count["kind"] == "jd" else 51544.5
         whole, _, fraction = count["days"].partition(".")

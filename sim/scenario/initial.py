@@ -1,18 +1,22 @@
 """The `[initial]` table."""
 
 import math
-from typing import Self
+from datetime import datetime
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fsw.kernels import Vector
 from fsw.mission.targets import check_conic
 from fsw.settings import Settings
+from sim.scenario.epochs import parse_epoch
 from sim.truth.elements import state_of
+
+FILE_KEYS = ("file", "object", "at")
 
 
 class Initial(Settings):
-    """The orbit at the epoch: elements, or a state in the inertial frame."""
+    """The orbit at the epoch: osculating elements, a state in the inertial frame, or a file."""
 
     a_km: float | None = Field(None, description="Semi-major axis; negative for a hyperbola")
     p_km: float | None = Field(None, gt=0, description="Semi-latus rectum, in place of `a_km`")
@@ -23,16 +27,34 @@ class Initial(Settings):
     true_anomaly_deg: float = Field(0.0, description="True anomaly")
     r_km: Vector | None = Field(None, description="Position, in place of elements")
     v_km_s: Vector | None = Field(None, description="Velocity, with `r_km`")
+    file: str | None = Field(
+        None, description="An OPM, OMM, OEM or TLE file, which gives the orbit and the epoch"
+    )
+    object: str | None = Field(
+        None, description="Its name, catalogue number or designator, if the file holds several"
+    )
+    at: datetime | Literal["last"] | None = Field(
+        None, description="When to start along an OEM, OMM or TLE; `last` for an OEM's end"
+    )
+    source: str | None = Field(None, description="A note of where the state came from")
+
+    @field_validator("at", mode="before")
+    @classmethod
+    def _is_a_time(cls, value: Any) -> Any:
+        return value if value in (None, "last") else parse_epoch(value)
 
     @model_validator(mode="after")
     def _is_one_orbit(self) -> Self:
         if (self.r_km is None) != (self.v_km_s is None):
             raise ValueError("r_km and v_km_s go together; give both")
-        if sum(each is not None for each in (self.a_km, self.p_km, self.r_km)) != 1:
-            raise ValueError("give exactly one of a_km, p_km, and r_km with v_km_s")
+        if sum(each is not None for each in (self.a_km, self.p_km, self.r_km, self.file)) != 1:
+            raise ValueError("give exactly one of a_km, p_km, file, and r_km with v_km_s")
+        if self.file is None and (self.object is not None or self.at is not None):
+            raise ValueError("object and at choose from a file; give file, or leave them out")
         angles = (self.i_deg, self.raan_deg, self.argp_deg, self.true_anomaly_deg)
-        if self.r_km is not None and (self.e or any(angles)):
-            raise ValueError("r_km and v_km_s fix the orbit; leave out e and the angles")
+        if self.a_km is None and self.p_km is None and (self.e or any(angles)):
+            given = "r_km and v_km_s fix" if self.file is None else "the file fixes"
+            raise ValueError(f"{given} the orbit; leave out e and the angles")
         if self.a_km is not None:
             check_conic(self.a_km, self.e)
         if 1 + self.e * math.cos(math.radians(self.true_anomaly_deg)) <= 0:
@@ -45,7 +67,7 @@ class Initial(Settings):
             r, v = [1e3 * x for x in self.r_km], [1e3 * x for x in self.v_km_s]
         else:
             p_km = self.p_km if self.a_km is None else self.a_km * (1 - self.e**2)
-            assert p_km is not None
+            assert p_km is not None, "`load_scenario` turns a file into a state"
             angles = (self.i_deg, self.raan_deg, self.argp_deg, self.true_anomaly_deg)
             i, raan, argp, anomaly = map(math.radians, angles)
             state = state_of(p_km * 1e3, self.e, i, raan, argp, anomaly, mu_m3_s2)

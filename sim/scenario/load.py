@@ -1,40 +1,50 @@
 """From a file, a bundled name or plain data to a validated `Scenario`."""
 
+import contextlib
 import copy
+import logging
 import os
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from fsw.guidance.registry import built_in_laws
 from sim.bundled import bundled
 from sim.errors import InputError
-from sim.scenario.problems import suggestion, validated
+from sim.scenario.initial import FILE_KEYS, Initial
+from sim.scenario.problems import suggestion, tidied_for, validated
 from sim.scenario.schema import Scenario
+from sim.scenario.spelling import respelled
 from sim.scenario.text import read_text
+from sim.scenario.tidy import respelled_key
+from sim.scenario.toml_text import parse_toml
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 Overrides = Mapping[str, Any] | None
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: is not valid TOML: {error}.") from None
+        return parse_toml(text)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}.") from None
 
 
 def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
     """`KEY=VALUE` words as given to `--set`. A value is TOML, or else plain text."""
     overrides: dict[str, Any] = {}
     for setting in settings:
-        key, equals, text = setting.partition("=")
-        if not equals or not key.strip():
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals or not key:
             raise InputError(f"--set {setting}: write it as KEY=VALUE, as in guidance.law=qlaw.")
+        parse = parse_toml if text.startswith(("[", "{")) else tomllib.loads
         try:
-            overrides[key.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            overrides[key.strip()] = text.strip()
+            overrides[key] = parse(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            overrides[key] = text
     return overrides
 
 
@@ -51,7 +61,7 @@ def set_key(data: dict[str, Any], dotted_key: str, value: Any) -> None:
             table.pop(last, None)
         else:
             table[last] = copy.deepcopy(value)
-    except (AttributeError, IndexError, TypeError, ValueError):
+    except (AttributeError, IndexError, RecursionError, TypeError, ValueError):
         raise InputError(f"{dotted_key}: there is no such table or item to set.") from None
 
 
@@ -64,39 +74,110 @@ def origin_of(source: Source) -> str:
 
 def _locate(name: str) -> Path:
     scenarios = bundled("scenarios")
-    if Path(name).is_file() or (Path(name).exists() and name not in scenarios):
-        return Path(name)
-    if name not in scenarios:
+    known = scenarios.get(respelled(name, scenarios)) if "/" not in name else None
+    with contextlib.suppress(OSError):
+        path = Path(name)
+        if path.is_file() or (path.exists() and known is None):
+            # A run folder stands for the scenario that it holds.
+            return path / "scenario.toml" if (path / "scenario.toml").is_file() else path
+    if known is None:
         hint = suggestion(name, scenarios) if "." not in name else "Check the path."
         raise InputError(f"{name}: no such file or bundled scenario. {hint}")
-    return scenarios[name]
+    return known
 
 
-def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
-    """Make the files that a scenario names absolute, so that it means the same anywhere."""
+def _absolute(folder: Path, name: str) -> str:
+    """The file as named, or failing that as Windows or macOS would have meant it."""
+    with contextlib.suppress(OSError, RuntimeError, ValueError):
+        spellings = (name, name.replace("\\", "/"), unicodedata.normalize("NFD", name))
+        paths = [folder / Path(each).expanduser() for each in spellings]
+        return str(next(filter(Path.exists, paths), paths[0]).resolve())
+    return name
+
+
+def _settle_names(data: dict[str, Any], folder: Path) -> None:
+    """Respell the names of laws and processors, and make the paths of files absolute."""
     phases = data.get("phases")
     for table in (data.get("guidance"), *(phases if isinstance(phases, list) else [])):
-        if isinstance(table, dict) and isinstance(law := table.get("law"), str) and ":" in law:
-            file, _, name = law.rpartition(":")
-            table["law"] = f"{(folder / file).resolve()}:{name}"
+        if isinstance(table, dict) and isinstance(law := table.get("law"), str):
+            file, colon, name = law.rpartition(":")
+            built_in = respelled(law, [*built_in_laws(), "auto"])
+            table["law"] = f"{_absolute(folder, file)}:{name.strip()}" if colon else built_in
     computer = data.get("flight_computer")
-    if isinstance(computer, dict) and str(computer.get("processor")).endswith(".toml"):
-        computer["processor"] = str((folder / computer["processor"]).resolve())
+    if isinstance(computer, dict) and isinstance(computer.get("processor"), str):
+        name = computer["processor"]
+        is_file, known = name.lower().endswith(".toml"), bundled("processors")
+        computer["processor"] = _absolute(folder, name) if is_file else respelled(name, known)
+    initial = data.get("initial")
+    if isinstance(initial, dict) and isinstance(initial.get("file"), str):
+        initial["file"] = _absolute(folder, initial["file"])
+
+
+def _with_orbit_file(scenario: Scenario, file: str, origin: str) -> Scenario:
+    """The scenario with the file's state and epoch written in, so that it stands alone."""
+    from sim.orbit_files.read import read_orbit
+
+    if not scenario.body.is_earth:
+        raise InputError(
+            f"{origin}: initial.file gives an orbit of the Earth, and body.mu_km3_s2 = "
+            f"{scenario.body.mu_km3_s2:g} is another body's. Give r_km and v_km_s instead."
+        )
+    try:
+        orbit = read_orbit(Path(file), scenario.initial.object, scenario.initial.at)
+    except InputError as error:
+        raise InputError(f"{origin}: initial.file: {error}") from None
+    if "epoch" in scenario.model_fields_set and scenario.epoch != orbit.epoch:
+        logging.getLogger("fswsim").warning(
+            "note: %s: the run starts at the orbit file's epoch, %s, and not at `epoch`. "
+            "To start at another time, set initial.at.",
+            origin,
+            orbit.epoch.isoformat(),
+        )
+    source = f"{orbit.name} in {Path(file).name}"
+    state = {"r_km": orbit.r_km, "v_km_s": orbit.v_km_s, "source": source}
+    initial = validated(Initial, state, origin)
+    return scenario.model_copy(update={"initial": initial, "epoch": orbit.epoch})
+
+
+def _plain_data(source: Source) -> dict[str, Any]:
+    if isinstance(source, Scenario):
+        return source.model_dump(mode="json", exclude_none=True, exclude_unset=True)
+    if isinstance(source, Mapping):
+        return dict(tidied_for(Scenario, source, origin_of(source)))
+    path = _locate(os.fspath(source))
+    data = {"name": path.stem, **tidied_for(Scenario, read_toml(path), origin_of(source))}
+    _settle_names(data, path.parent)
+    return data
+
+
+def _overridden(source: Source, overrides: Mapping[str, Any]) -> Scenario:
+    data, origin = _plain_data(source), origin_of(source)
+    changes = {respelled_key(Scenario, key): value for key, value in overrides.items()}
+    if changes.get("initial.file") and isinstance(initial := data.get("initial"), dict):
+        data["initial"] = {key: initial[key] for key in FILE_KEYS if key in initial}
+        data.pop("epoch", None)
+    for key, value in changes.items():
+        set_key(data, key, value)
+    data = tidied_for(Scenario, data, origin)
+    _settle_names(data, Path.cwd())
+    scenario = validated(Scenario, data, origin)
+    if scenario.initial.file is not None and changes.get("epoch") is not None:
+        raise InputError(f"{origin}: initial.file sets the epoch. Set initial.at instead.")
+    return scenario
 
 
 def load_scenario(source: Source, overrides: Overrides = None) -> Scenario:
     """Read and validate. Paths in a file count from its folder; others from the working one."""
-    if isinstance(source, Scenario):
-        if not overrides:
-            return source
-        data = source.model_dump(mode="json", exclude_none=True, exclude_unset=True)
-    elif isinstance(source, Mapping):
-        data = copy.deepcopy(dict(source))
+    origin = origin_of(source)
+    if isinstance(source, Scenario) and not overrides:
+        scenario = source
     else:
-        path = _locate(os.fspath(source))
-        data = {"name": path.stem, **read_toml(path)}
-        _anchor_paths(data, path.parent)
-    for key, value in (overrides or {}).items():
-        set_key(data, key, value)
-    _anchor_paths(data, Path.cwd())
-    return validated(Scenario, data, origin_of(source))
+        scenario = _overridden(source, overrides or {})
+    if not scenario.body.is_earth and (choices := scenario.environment.earth_only()):
+        raise InputError(
+            f"{origin}: environment.{choices[0]}, which models the Earth, but body.mu_km3_s2 = "
+            f"{scenario.body.mu_km3_s2:g} is another body's. Leave it out; for sunlight and "
+            "shadow, give environment.fixed_sun."
+        )
+    file = scenario.initial.file
+    return scenario if file is None else _with_orbit_file(scenario, file, origin)

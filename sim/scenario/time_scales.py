@@ -3,6 +3,8 @@
 import bisect
 from datetime import UTC, datetime, timedelta
 
+from sim.scenario.earth_orientation import earth_orientation
+
 J2000 = datetime(2000, 1, 1, 12)
 TT_LESS_TAI_S = 32.184
 
@@ -30,10 +32,12 @@ def tai_reading(instant: datetime) -> datetime:
 
 
 def instant_of(reading: datetime, scale: str) -> datetime:
-    """When a clock on one of `SCALES` shows `reading`. UT1 is taken as UTC."""
+    """When a clock on one of `SCALES` shows `reading`."""
     clock = reading.replace(tzinfo=UTC)
-    if scale not in _AHEAD_OF_TAI_S:
+    if scale == "UTC":
         return clock
+    if scale == "UT1":
+        return clock - timedelta(seconds=earth_orientation(clock).ut1_less_utc_s)
     ahead_s = _AHEAD_OF_TAI_S[scale] + (_tdb_less_tt_s(reading) if scale == "TDB" else 0.0)
     tai = clock - timedelta(seconds=ahead_s)
     most_s = tai_less_utc_s(tai)
