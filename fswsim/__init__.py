@@ -5,6 +5,7 @@ from typing import Any
 
 # Loaded on first use, so that importing the package costs nothing.
 _HOMES = {
+    "Campaign": "sim.campaign.campaign",
     "InputError": "sim.errors",
     "Run": "sim.results.run_folder",
     "Scenario": "sim.scenario.schema",
@@ -12,10 +13,15 @@ _HOMES = {
     "Thrust": "fsw.guidance.python_law",
     "catalogue": "sim.scenario.catalogue",
     "check": "sim.scenario.check",
+    "compare": "sim.campaign.compare",
     "export_csv": "sim.results.export_csv",
     "json_schema": "sim.scenario.catalogue",
+    "montecarlo": "sim.campaign.montecarlo",
     "open_run": "sim.results.run_folder",
     "run": "sim.flight",
+    "sweep": "sim.campaign.sweep",
+    "tune": "sim.campaign.tune",
+    "validate": "sim.reference.validation",
     "write_starter": "sim.scenario.catalogue",
 }
 __all__ = sorted(_HOMES)

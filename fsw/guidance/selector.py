@@ -63,7 +63,7 @@ class Selector:
     def guide(self) -> None:
         """The guide task."""
         try:
-            verdict = self._coast() if self._health.safe else self._guide()
+            verdict = (self._coast if self._health.safe else self._guide)()
         except Exception as error:
             self.note_failure("law_exception", error=f"{type(error).__name__}: {error}")
         else:

@@ -126,7 +126,9 @@ class _StructMeta(type(ctypes.Structure)):  # type: ignore[misc]
 
 
 if TYPE_CHECKING:
-    _Base, _Meta = object, type
+    # ctypes' own stubs would let any attribute through.
+    from builtins import object as _Base  # noqa: N812
+    from builtins import type as _Meta  # noqa: N812
 else:
     _Base, _Meta = ctypes.Structure, _StructMeta
 

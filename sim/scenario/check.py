@@ -12,6 +12,7 @@ from fsw.mission.targets import TargetSettings, flight_target
 from fsw.orbits.orbit import describe
 from hil_stubs.host.backend import InterpretedBackend
 from sim.errors import InputError
+from sim.scenario.dispersions import check_dispersions
 from sim.scenario.flight_config import flight_config
 from sim.scenario.load import Overrides, Source, load_scenario, origin_of
 from sim.scenario.problems import suggestion, validated
@@ -28,6 +29,8 @@ def check(source: Source, overrides: Overrides = None) -> Scenario:
     try:
         _check_orbits(scenario)
         _check_schedule(scenario)
+        if scenario.dispersions:
+            check_dispersions(scenario.dispersions, scenario.resolved())
         config = flight_config(scenario)
         _check_telecommands(scenario, config)
         prepare_laws(Executive(config, InterpretedBackend(), lambda: 0), scenario, config)
