@@ -26,4 +26,9 @@ class Bench:
 
 
 def open_port(bench: Bench, link: str | None, realtime: float | None) -> FlightComputer:
-    return Executive(bench.config, bench.backend, time.perf_counter_ns)
+    settings = bench.scenario.link
+    if link is None and realtime is None and not settings.record and not settings.devices.places():
+        return Executive(bench.config, bench.backend, time.perf_counter_ns)
+    from sim.hil.assembly import assemble
+
+    return assemble(bench, link, realtime)

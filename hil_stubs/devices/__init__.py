@@ -1,0 +1,1 @@
+"""Stand-ins for the devices around the flight computer."""

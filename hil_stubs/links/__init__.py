@@ -1,0 +1,1 @@
+"""Carrying packets: wires, injected faults, and the two ends of the protocol."""

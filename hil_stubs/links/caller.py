@@ -1,0 +1,221 @@
+"""The simulator's end of a link: one request at a time, sent again until it is answered."""
+
+import contextlib
+import math
+import secrets
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, NoReturn
+
+from fsw.messages import LinkLostError
+from hil_stubs.links.clock import HOST_CLOCK, Clock
+from hil_stubs.links.identity import Identity, differences, role_name
+from hil_stubs.links.wire import Wire
+from hil_stubs.packets.bodies import Empty, Hello, Verdict, Welcome
+from hil_stubs.packets.codec import (
+    HANDSHAKE,
+    Assembler,
+    Decoder,
+    Encoder,
+    Message,
+    Packet,
+    SequenceWatch,
+    with_text,
+)
+from hil_stubs.packets.dictionary import BUSY, GOODBYE, HELLO, WELCOME
+from hil_stubs.packets.layout import VERSION
+
+_LEAST_RESEND_S, _LEAST_LOSSY_RESEND_S, _MOST_RESEND_S = 0.2, 0.002, 1.0
+_EXCHANGE_BYTES = 1000  # a frame and its reply, with room to spare
+_GOODBYE_TIMEOUT_S = 1.0
+
+
+class Patience(NamedTuple):
+    """In host seconds. Without `resend_s`, the wait before a resend follows the round trips."""
+
+    timeout_s: float
+    connect_timeout_s: float
+    resend_s: float | None = None
+
+
+class Caller:
+    """Raises `LinkLostError` when the peer refuses the run or is silent past the timeout."""
+
+    def __init__(
+        self, wire: Wire, identity: Identity, patience: Patience, clock: Clock = HOST_CLOCK
+    ) -> None:
+        self.wire, self.clock = wire, clock
+        self.peer = f"the {role_name(identity.role)} at {wire.url}"
+        self.peer_name, self.peer_is_checked = "", False
+        self.waiting = False
+        self.on_exchange: Callable[[list[bytes], list[Packet]], None] | None = None
+        self._identity, self._patience, self._now_s = identity, patience, clock.now_s
+        self._encoder = Encoder(run=secrets.randbelow(2**32 - 1) + 1)
+        self._decoder, self._assembler = Decoder(wire.marker), Assembler()
+        self._sequence = SequenceWatch()
+        self._request: list[bytes] = []
+        self._number = HANDSHAKE
+        self._open = self._resent = False
+        self._resends = self._repeats = 0
+        least_s = _LEAST_LOSSY_RESEND_S if wire.lossy else _LEAST_RESEND_S
+        self._least_resend_s = patience.resend_s or least_s + _EXCHANGE_BYTES * wire.byte_s
+        self._most_resend_s = patience.resend_s or max(
+            self._least_resend_s, min(patience.timeout_s / 4, _MOST_RESEND_S)
+        )
+        self._resend_s, self._round_trip_s = self._least_resend_s, 0.0
+        self._timeout_s = patience.connect_timeout_s
+        self._sent_s = self._heard_s = self._resend_at_s = 0.0
+
+    def greet(self, tick_ns: int, host_tick_ns: int = 0) -> None:
+        """Open the run, waiting up to the connect timeout for a peer that is free."""
+        role, configuration, _ = self._identity
+        hello = Hello(
+            role=role, configuration=configuration, tick_ns=tick_ns, host_tick_ns=host_tick_ns
+        )
+        give_up_s = self._now_s() + self._timeout_s
+        while True:
+            reply = self.call(HANDSHAKE, 0, [Message(HELLO, hello)])
+            packet, text = next(with_text(reply), (None, ""))
+            if packet is None or packet.kind is not WELCOME:
+                self.fail("did not answer Hello with Welcome")
+            welcome = packet.read_into(Welcome())
+            if welcome.verdict != Verdict.IN_USE or self._now_s() >= give_up_s:
+                break
+            self.clock.sleep(_LEAST_RESEND_S)
+        self._check_welcome(welcome, text)
+        self.peer_name, self.peer_is_checked = text, welcome.configuration != 0
+        self._open, self._timeout_s = True, self._patience.timeout_s
+        # Waiting for the peer to start says nothing of the link.
+        self._resend_s, self._round_trip_s = self._least_resend_s, 0.0
+        self._resends = 0
+
+    def call(self, number: int, t_ns: int, messages: Sequence[Message]) -> list[Packet]:
+        self.send(number, t_ns, messages)
+        reply = self.wait(math.inf)
+        assert reply is not None
+        return reply
+
+    def send(self, number: int, t_ns: int, messages: Sequence[Message]) -> None:
+        self._number, self._request = number, self._encoder.encode(number, t_ns, messages)
+        self.waiting, self._resent = True, False
+        self._sent_s = self._now_s()
+        self._write()
+        self._heard_s = now_s = self._now_s()
+        self._resend_at_s = now_s + self._resend_s
+
+    def wait(self, until_s: float) -> list[Packet] | None:
+        """The whole reply, or None if the clock reaches `until_s` first."""
+        now_s = self._now_s()
+        while True:
+            wake_s = min(until_s, self._resend_at_s, self._heard_s + self._timeout_s)
+            reply = None
+            for packet in self._decoder.feed(self.wire.read(max(wake_s - now_s, 0.0))):
+                reply = self._take(packet) or reply
+            now_s = self._now_s()
+            if reply is not None:
+                self._note_round_trip(now_s - self._sent_s)
+                if self.on_exchange is not None:
+                    self.on_exchange(self._request, reply)
+                return reply
+            if now_s >= self._heard_s + self._timeout_s:
+                self._give_up()
+            if now_s >= self._resend_at_s:
+                self._resends, self._resent = self._resends + 1, True
+                self._resend_s = min(2 * self._resend_s, self._most_resend_s)
+                self._resend_at_s = now_s + self._resend_s
+                self._write()
+            if now_s >= until_s:
+                return None
+
+    def fail(self, what: str) -> NoReturn:
+        raise LinkLostError(f"{self.peer} {what}")
+
+    def figures(self) -> dict[str, object]:
+        return {
+            "url": self.wire.url,
+            "peer": self.peer_name,
+            "configuration_checked": self.peer_is_checked,
+            "resends": self._resends,
+            "repeated_packets": self._repeats,
+            "damaged_packets": self._decoder.damaged,
+            "sequence_gaps": self._sequence.gaps,
+        }
+
+    def close(self) -> None:
+        with contextlib.closing(self.wire), contextlib.suppress(LinkLostError):
+            if self._open:
+                self._open, self._timeout_s = False, min(self._timeout_s, _GOODBYE_TIMEOUT_S)
+                self.call(self._number + 1, 0, [Message(GOODBYE, Empty())])
+
+    def _write(self) -> None:
+        marker = self.wire.marker
+        self.wire.write([marker + each for each in self._request] if marker else self._request)
+
+    def _take(self, packet: Packet) -> list[Packet] | None:
+        kind = packet.kind
+        if packet.run != self._encoder.run or kind.from_simulator:
+            return None
+        if packet.version != VERSION:
+            self.fail(
+                f"speaks interface version {packet.version}, and this fswsim speaks version "
+                f"{VERSION}. Use the same version at both ends."
+            )
+        if kind is BUSY:
+            self._note_progress()
+            return None
+        if kind is WELCOME and self._number != HANDSHAKE:
+            if packet.read_into(Welcome()).verdict == Verdict.UNKNOWN_RUN:
+                self._open = False
+                self.fail("no longer knows this run: it was restarted, or took another")
+            return None
+        self._sequence.note(packet)
+        if packet.number != self._number or not self.waiting or self._assembler.has(packet):
+            self._repeats += 1
+            return None
+        reply = self._assembler.add(packet)
+        if reply is None:
+            self._note_progress()
+        else:
+            self.waiting = False
+        return reply
+
+    def _note_progress(self) -> None:
+        self._heard_s = now_s = self._now_s()
+        self._resend_at_s = now_s + self._resend_s
+
+    def _note_round_trip(self, taken_s: float) -> None:
+        # After a resend there is no telling which copy was answered (Karn's rule).
+        if not self._resent:
+            self._round_trip_s += (taken_s - self._round_trip_s) / 8
+            self._resend_s = min(self._least_resend_s + 3 * self._round_trip_s, self._most_resend_s)
+
+    def _give_up(self) -> NoReturn:
+        trouble = f" ({self.wire.trouble})" if self.wire.trouble else ""
+        if self._number == HANDSHAKE:
+            self.fail(
+                f"did not answer within link.connect_timeout_s = {self._timeout_s:g} s{trouble}. "
+                "Start it first, or check the address."
+            )
+        if self._open:
+            # In case only the way back is broken: the peer should make its hardware safe.
+            self._open = False
+            goodbye = self._encoder.encode(self._number + 1, 0, [Message(GOODBYE, Empty())])
+            self.wire.write([self.wire.marker + goodbye[0]])
+        self.fail(
+            f"did not answer frame {self._number} within link.timeout_s = "
+            f"{self._timeout_s:g} s{trouble}"
+        )
+
+    def _check_welcome(self, welcome: Welcome, text: str) -> None:
+        role, configuration, settings = self._identity
+        if welcome.verdict == Verdict.IN_USE:
+            self.fail("is in use by another run. Wait for that to end, or start a second one.")
+        if welcome.role != role:
+            self.fail(f"says that it is a {role_name(welcome.role)}. Check the address.")
+        mismatched = welcome.configuration not in (0, configuration)
+        if mismatched or welcome.verdict == Verdict.WRONG_CONFIGURATION:
+            self.fail(
+                f"has another configuration: {differences(settings, text)}. "
+                "Give both ends the same scenario and the same --set."
+            )
+        if welcome.verdict != Verdict.ACCEPTED:
+            self.fail(f"refused the run with verdict {welcome.verdict}: {text!r:.200}")

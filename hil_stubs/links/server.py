@@ -1,0 +1,197 @@
+"""The peer's end of a link: it admits one run at a time, and answers each request once."""
+
+import json
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from fsw.messages import LinkLostError
+from hil_stubs.links.caller import Patience
+from hil_stubs.links.clock import HOST_CLOCK, Clock
+from hil_stubs.links.identity import Identity, role_name
+from hil_stubs.links.wire import Wire
+from hil_stubs.packets.bodies import Empty, Hello, Verdict, Welcome
+from hil_stubs.packets.codec import (
+    HANDSHAKE,
+    Assembler,
+    Decoder,
+    Encoder,
+    Message,
+    Packet,
+    SequenceWatch,
+)
+from hil_stubs.packets.dictionary import BUSY, CLOSED, GOODBYE, HELLO, WELCOME
+from hil_stubs.packets.layout import MOST_PARTS, VERSION
+
+NAME = "fswsim"
+_BUSY_EVERY_S = 0.2
+_LOOK_UP_EVERY_S = 0.5
+
+
+class Service(Protocol):
+    """What answers the requests of one run."""
+
+    def answer(self, request: list[Packet]) -> Sequence[Message]: ...
+
+
+@dataclass
+class _Run:
+    service: Service
+    encoder: Encoder
+    host_tick_s: float
+    heard_s: float
+    assembler: Assembler
+    sequence: SequenceWatch
+    reply: Sequence[bytes] = ()
+    number: int = HANDSHAKE
+    frames: int = 0
+    repeats: int = 0
+
+
+class Server:
+    """`start` makes a fresh service for each run. `say` hears of runs that begin and end."""
+
+    def __init__(
+        self,
+        wire: Wire,
+        identity: Identity,
+        start: Callable[[], Service],
+        patience: Patience,
+        say: Callable[[str], None] = lambda _line: None,
+        clock: Clock = HOST_CLOCK,
+    ) -> None:
+        self._wire, self._identity, self._start = wire, identity, start
+        self._patience, self._say, self._now_s = patience, say, clock.now_s
+        self._decoder = Decoder(wire.marker)
+        self._run: _Run | None = None
+        self._ended_run = self._refused_run = 0
+        self._in_hand: Packet | None = None
+        self._heartbeat: threading.Thread | None = None
+        self._done = threading.Event()
+
+    def serve(self, once: bool = False) -> None:
+        """Answer for ever; or, with `once`, until a run ends or its simulator falls silent."""
+        while not (once and self._ended_run):
+            self.feed(self._wire.read(_LOOK_UP_EVERY_S))
+            if once and self._run and self._silent_s(self._run) > self._patience.connect_timeout_s:
+                raise LinkLostError(
+                    "the simulator has been silent for link.connect_timeout_s = "
+                    f"{self._patience.connect_timeout_s:g} s, after {self._run.frames} frames"
+                )
+
+    def feed(self, data: bytes) -> None:
+        for packet in self._decoder.feed(data):
+            if packet.kind.from_simulator:
+                self._in_hand = packet
+                try:
+                    self._take(packet)
+                finally:
+                    self._stop_heartbeat()
+
+    def keep_caller_waiting(self) -> None:
+        """Send `Busy` until the request in hand is answered. For slow work that is sure to end."""
+        if self._heartbeat is None and self._in_hand is not None:
+            self._done.clear()
+            self._heartbeat = threading.Thread(target=self._beat, args=(self._in_hand,))
+            self._heartbeat.start()
+
+    def _beat(self, request: Packet) -> None:
+        encoder = Encoder(request.run)
+        while True:
+            busy = encoder.encode(request.number, request.t_ns, [Message(BUSY, Empty())])
+            self._wire.write([self._wire.marker + busy[0]])
+            if self._done.wait(_BUSY_EVERY_S):
+                return
+
+    def _stop_heartbeat(self) -> None:
+        if self._heartbeat is not None:
+            self._done.set()
+            self._heartbeat.join()
+            self._heartbeat = None
+
+    def _write(self, packets: Sequence[bytes]) -> None:
+        self._stop_heartbeat()
+        marker = self._wire.marker
+        self._wire.write([marker + each for each in packets] if marker else packets)
+
+    def _silent_s(self, run: _Run) -> float:
+        return self._now_s() - run.heard_s - run.host_tick_s
+
+    def _take(self, packet: Packet) -> None:
+        run = self._run
+        if packet.kind is HELLO:
+            self._greet(packet)
+        elif packet.version != VERSION:
+            return
+        elif packet.kind is GOODBYE:
+            self._write(Encoder(packet.run).encode(packet.number, 0, [Message(CLOSED, Empty())]))
+            if run is not None and run.encoder.run == packet.run:
+                self._end(run, "ended")
+        elif run is None or run.encoder.run != packet.run:
+            self._welcome(packet, Verdict.UNKNOWN_RUN)
+        else:
+            self._answer(run, packet)
+            run.heard_s = self._now_s()
+
+    def _answer(self, run: _Run, packet: Packet) -> None:
+        run.sequence.note(packet)
+        if packet.number > run.number:
+            if request := run.assembler.add(packet):
+                messages = run.service.answer(request)
+                run.reply = run.encoder.encode(packet.number, packet.t_ns, messages)
+                run.number, run.frames = packet.number, run.frames + 1
+                self._write(run.reply)
+        elif packet.part == packet.parts - 1:
+            run.repeats += 1
+            if packet.number == run.number:
+                self._write(run.reply)
+
+    def _greet(self, packet: Packet) -> None:
+        hello, run = packet.read_into(Hello()), self._run
+        if packet.run == self._ended_run:
+            return
+        if packet.version != VERSION:
+            reason = f"it speaks interface version {packet.version}, not {VERSION}"
+            self._refuse(packet, Verdict.WRONG_VERSION, reason)
+        elif hello.role != self._identity.role:
+            self._refuse(packet, Verdict.WRONG_ROLE, f"it wants a {role_name(hello.role)}")
+        elif hello.configuration != self._identity.configuration:
+            self._refuse(packet, Verdict.WRONG_CONFIGURATION, "it has another configuration")
+        elif run is not None and run.encoder.run == packet.run:
+            self._welcome(packet, Verdict.ACCEPTED)
+        elif run is not None and self._silent_s(run) < self._patience.timeout_s:
+            self._refuse(packet, Verdict.IN_USE, "another run is in progress")
+        else:
+            if run is not None:
+                self._end(run, "was abandoned")
+            service, encoder = self._start(), Encoder(packet.run)
+            host_tick_s = hello.host_tick_ns / 1e9
+            self._run = _Run(
+                service, encoder, host_tick_s, self._now_s(), Assembler(), SequenceWatch()
+            )
+            self._say(f"run {packet.run:08x} began")
+            self._welcome(packet, Verdict.ACCEPTED)
+
+    def _refuse(self, hello: Packet, verdict: Verdict, reason: str) -> None:
+        if hello.run != self._refused_run:
+            self._refused_run = hello.run
+            self._say(f"run {hello.run:08x} was refused: {reason}")
+        self._welcome(hello, verdict)
+
+    def _welcome(self, request: Packet, verdict: Verdict) -> None:
+        role, configuration, settings = self._identity
+        body = Welcome(verdict=verdict, role=role, configuration=configuration)
+        message = Message(WELCOME, body, NAME)
+        if verdict == Verdict.WRONG_CONFIGURATION:
+            explained = Message(WELCOME, body, json.dumps(settings, separators=(",", ":")))
+            message = explained if explained.parts <= MOST_PARTS else message
+        self._write(Encoder(request.run).encode(request.number, request.t_ns, [message]))
+
+    def _end(self, run: _Run, how: str) -> None:
+        self._run, self._ended_run = None, run.encoder.run
+        self._say(
+            f"run {run.encoder.run:08x} {how}: {run.frames} frames, {run.repeats} repeated, "
+            f"{self._decoder.damaged} damaged, {run.sequence.gaps} sequence gaps"
+        )
+        self._decoder.damaged = 0

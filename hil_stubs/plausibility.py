@@ -1,0 +1,51 @@
+"""What a sound packet from a stranger must also satisfy before the simulator acts on it."""
+
+import math
+
+from fsw.kernels import Quaternion, Vector
+from fsw.messages import NEVER_NS, Axes, Command, Event, Status
+from fsw.mission.targets import TargetSettings
+
+_UNIT_TOLERANCE = 1e-6
+_MOST_RATE_RAD_S = 1e3
+_MOST_LATENCY_NS = NEVER_NS // 2
+
+
+def firing_problem(throttle: float) -> str | None:
+    return None if 0.0 <= throttle <= 1.0 else f"throttle = {throttle} is not from 0 to 1"
+
+
+def pointing_problem(attitude: Quaternion, rate_rad_s: Vector) -> str | None:
+    if not abs(math.hypot(*attitude) - 1.0) <= _UNIT_TOLERANCE:
+        return f"attitude = {attitude} is not a unit quaternion"
+    if not math.hypot(*rate_rad_s) <= _MOST_RATE_RAD_S:
+        return f"rate_rad_s = {rate_rad_s} is not a rate that a spacecraft can have"
+    return None
+
+
+def command_problem(command: Command) -> str | None:
+    if not 0 <= command.latency_ns <= _MOST_LATENCY_NS:
+        return f"latency_ns = {command.latency_ns} is negative, or never ends"
+    if not 0 <= command.status < len(Status):
+        return f"status = {command.status} is not a status"
+    if not 0 <= command.axes < len(Axes):
+        return f"axes = {command.axes} names no axes"
+    length = math.hypot(*command.direction)
+    if not (abs(length - 1.0) <= _UNIT_TOLERANCE or length == command.throttle == 0.0):
+        return f"direction = {command.direction} is not a unit vector"
+    return firing_problem(command.throttle) or pointing_problem(
+        command.attitude, command.rate_rad_s
+    )
+
+
+def check_event(event: Event) -> None:
+    """Raise `ValueError` for an event that the ground follows, if it lacks what is read from it."""
+    details = event.details
+    needed = {"phase_started": ("phase", int), "telecommand": ("kind", str)}
+    needed["stalled"] = ("element", str)
+    if event.name in needed:
+        key, form = needed[event.name]
+        if not isinstance(details.get(key), form):
+            raise ValueError(f"{event.name} needs {key!r} in its details")
+    if event.name == "telecommand" and details["kind"] == "target":
+        TargetSettings.model_validate(details.get("values"))

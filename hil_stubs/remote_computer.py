@@ -1,0 +1,124 @@
+"""The port to a flight computer at the other end of a link."""
+
+import math
+from typing import Any
+
+from fsw.guidance.registry import LAW_CODES
+from fsw.messages import NOT_RUN, Command, Event, SensorFrame, Telecommand, Telemetry
+from hil_stubs.links.caller import Caller
+from hil_stubs.links.faults import FaultyWire
+from hil_stubs.packets.codec import Message, Packet, with_text
+from hil_stubs.packets.dictionary import COMMAND, EVENT, SENSOR_FRAME, TELEMETRY
+from hil_stubs.packets.texts import read_event, telecommand_message
+from hil_stubs.plausibility import check_event, command_problem
+
+_UNKNOWN = (math.nan, math.nan, math.nan)
+_USER_LAW = LAW_CODES.index("user")
+
+
+class RemoteComputer:
+    """Implements `fsw.messages.FlightComputer`, over a link that has been greeted.
+
+    A frame waits `most_wait_s` of host time for its reply, which in lockstep is for ever. The
+    flight then goes on without a command, and no frame is sent until that one is answered: the
+    computer has no backlog to work off, and no telecommand or event is lost.
+    """
+
+    def __init__(self, caller: Caller, most_wait_s: float = math.inf) -> None:
+        self.frame, self.command = SensorFrame(), Command()
+        # What a computer that sends no telemetry is shown to have said.
+        self.telemetry = Telemetry(
+            law=_USER_LAW, position_m=_UNKNOWN, velocity_m_s=_UNKNOWN, thrust_scale=1.0
+        )
+        self.telemetry.modelled_ns[:] = NOT_RUN
+        self.events: list[Event] = []
+        self.caller = caller
+        self._most_wait_s, self._now_s = most_wait_s, caller.clock.now_s
+        self._frame_alone = (Message(SENSOR_FRAME, self.frame),)
+        self._telecommands: list[Message] = []
+        self._refused = self._unanswered = 0
+
+    def exchange(self) -> None:
+        caller, reply = self.caller, None
+        if caller.waiting:
+            self.idle(0.0)
+        if not caller.waiting:
+            self._send()
+            reply = caller.wait(self._now_s() + self._most_wait_s)
+        if reply is None:
+            self._unanswered += 1
+            self.command.issued = False
+            self.telemetry.modelled_ns[:] = NOT_RUN
+        else:
+            self._read(reply)
+
+    def idle(self, span_s: float) -> None:
+        """Spend up to `span_s`, listening for a late reply. Its command is too old to use."""
+        if not self.caller.waiting:
+            self.caller.clock.sleep(span_s)
+        elif reply := self.caller.wait(self._now_s() + span_s):
+            self._read(reply)
+
+    def uplink(self, telecommand: Telecommand) -> None:
+        self._telecommands.append(telecommand_message(telecommand))
+
+    def figures(self) -> dict[str, Any]:
+        link = {
+            **self.caller.figures(),
+            "unanswered_frames": self._unanswered,
+            "refused_commands": self._refused,
+        }
+        if isinstance(self.caller.wire, FaultyWire):
+            link["injected"] = dict(self.caller.wire.injected)
+        return {"link": link}
+
+    def close(self) -> None:
+        self.caller.close()
+
+    def _send(self) -> None:
+        frame = self.frame
+        if not self._telecommands:
+            self.caller.send(frame.number, frame.t_ns, self._frame_alone)
+            return
+        try:
+            self.caller.send(frame.number, frame.t_ns, [*self._telecommands, *self._frame_alone])
+        except OverflowError as error:
+            self.caller.fail(f"cannot be sent this tick's telecommands: {error}. Spread them out.")
+        self._telecommands.clear()
+
+    def _read(self, reply: list[Packet]) -> None:
+        command, last = self.command, reply[-1]
+        if last.kind is not COMMAND:
+            self.caller.fail(f"ended its reply to frame {last.number} without a Command")
+        for packet in reply:
+            if packet.kind is TELEMETRY:
+                packet.read_into(self.telemetry)
+                if not 0 <= self.telemetry.law < len(LAW_CODES):
+                    self.telemetry.law = _USER_LAW
+        if len(reply) > 2 or reply[0].kind is EVENT:
+            self._read_events(reply)
+        last.read_into(command)
+        if command.issued and (problem := command_problem(command) or self._wrong_time()):
+            command.issued = False
+            self._refused += 1
+            self._warn("command_refused", problem)
+
+    def _wrong_time(self) -> str | None:
+        command, frame = self.command, self.frame
+        if command.number == frame.number and command.t_ns != frame.t_ns:
+            return f"t_ns = {command.t_ns} does not echo the frame's {frame.t_ns}"
+        return None
+
+    def _read_events(self, reply: list[Packet]) -> None:
+        for packet, text in with_text(reply):
+            if packet.kind is EVENT:
+                try:
+                    event = read_event(packet, text)
+                    check_event(event)
+                except ValueError as error:
+                    self._warn("event_refused", str(error))
+                else:
+                    self.events.append(event)
+
+    def _warn(self, name: str, reason: str) -> None:
+        self.events.append(Event(self.frame.t_ns, name, "warning", {"reason": reason}))

@@ -1,0 +1,133 @@
+"""What a scenario makes of each peer: its identity in the handshake, and its own implementation."""
+
+import dataclasses
+import math
+import re
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from fsw.config import FlightConfig
+from fsw.executive import Executive
+from fsw.kernels.define import Backend
+from hil_stubs.computer_service import ComputerService
+from hil_stubs.devices.attitude_controller import AttitudeController
+from hil_stubs.devices.gnss_receiver import GnssReceiver
+from hil_stubs.devices.power_unit import PowerUnit
+from hil_stubs.links.address import AddressError
+from hil_stubs.links.caller import Patience
+from hil_stubs.links.identity import Identity, configuration_hash
+from hil_stubs.links.opening import open_wire
+from hil_stubs.links.server import Service
+from hil_stubs.links.wire import Wire
+from hil_stubs.packets.bodies import Role
+from sim.errors import InputError
+from sim.scenario.check import prepare_laws
+from sim.scenario.schema import Scenario, nanoseconds
+
+# The simulator's own business, which a flight computer is never told.
+_GROUND_ONLY = (
+    *("name", "description", "seed", "max_days", "initial", "faults", "telecommands"),
+    *("link", "truth", "record", "dispersions"),
+)
+_DEVICE_KEYS = {
+    Role.GNSS: ("link.devices.acquisition_s",),
+    Role.POWER_UNIT: ("thruster.start_delay_s", "link.devices.watchdog_s"),
+    Role.ATTITUDE: ("attitude.max_rate_deg_s", "attitude.max_acceleration_deg_s2"),
+}
+_FOLDERS = re.compile(r"^.*/(?=[^/]+(\.py:\w+|\.toml)$)")
+
+
+def _plain(value: Any) -> Any:
+    """JSON data that is the same on any machine, wherever the scenario's files are kept."""
+    if isinstance(value, type):
+        # A user's module is named by a hash of its text.
+        law = getattr(value, "user_class", value)
+        return f"{law.__module__}.{law.__qualname__}"
+    if isinstance(value, BaseModel):
+        value = value.model_dump(mode="json")
+    elif dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {_plain(str(key)): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return _FOLDERS.sub("", value) if isinstance(value, str) else value
+
+
+def _dotted(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _dotted(item, f"{key}.{name}" if key else name)
+    else:
+        yield key, value
+
+
+def identity(role: Role, scenario: Scenario, config: FlightConfig) -> Identity:
+    """Two ends match when the peer would be loaded with the same values, and only then."""
+    settings = dict(_dotted(_plain(scenario.resolved())))
+    if role == Role.FLIGHT_COMPUTER:
+        # Operation counts of laws that are never flown come and go as users' files are read.
+        loaded = _plain(dataclasses.replace(config, counts={}))
+        del loaded["counts"]
+        settings = {k: v for k, v in settings.items() if k.split(".")[0] not in _GROUND_ONLY}
+        loaded["code of the laws"] = loaded.pop("laws")
+        for name, value in loaded.items():
+            settings[f"(hash of {name})"] = f"{configuration_hash(value):016x}"[:8]
+    else:
+        loaded = _stand_in_arguments(role, scenario, config)
+        settings = {key: settings.get(key) for key in ("flight_computer.tick_s", *_DEVICE_KEYS[role])}
+        settings.update({f"({name})": value for name, value in loaded.items()})
+    return Identity(role, configuration_hash(loaded), settings)
+
+
+def _stand_in_arguments(role: Role, scenario: Scenario, config: FlightConfig) -> dict[str, Any]:
+    devices, attitude = scenario.link.devices, scenario.attitude
+    if role == Role.GNSS:
+        return {"acquisition_ns": nanoseconds(devices.acquisition_s)}
+    if role == Role.POWER_UNIT:
+        lifetime_ns = config.period_ns("guide") + config.period_ns("command") + config.link_delay_ns
+        return {
+            "tick_ns": config.tick_ns,
+            "start_delay_ns": nanoseconds(scenario.thruster.start_delay_s),
+            "watchdog_ns": nanoseconds(devices.watchdog_s or 0) or 2 * lifetime_ns,
+        }
+    return {
+        "tick_s": config.tick_ns / 1e9,
+        "most_rate_rad_s": attitude.max_rate_deg_s and math.radians(attitude.max_rate_deg_s),
+        "most_acceleration_rad_s2": math.radians(attitude.max_acceleration_deg_s2),
+    }
+
+
+def ready_executive(scenario: Scenario, config: FlightConfig, backend: Backend) -> Executive:
+    executive = Executive(config, backend, time.perf_counter_ns)
+    prepare_laws(executive, scenario, config)
+    return executive
+
+
+def new_service(role: Role, scenario: Scenario, config: FlightConfig, backend: Backend) -> Service:
+    if role == Role.FLIGHT_COMPUTER:
+        return ComputerService(ready_executive(scenario, config, backend))
+    stand_ins = {
+        Role.GNSS: GnssReceiver,
+        Role.POWER_UNIT: PowerUnit,
+        Role.ATTITUDE: AttitudeController,
+    }
+    service: Service = stand_ins[role](**_stand_in_arguments(role, scenario, config))
+    return service
+
+
+def patience(scenario: Scenario) -> Patience:
+    link = scenario.link
+    return Patience(link.timeout_s, link.connect_timeout_s, link.resend_s)
+
+
+def wire_to(url: str, key: str = "--link", *, listening: bool = False) -> Wire:
+    try:
+        return open_wire(url, listening=listening)
+    except AddressError as error:
+        raise InputError(f"{key} {url}: {error}.") from None

@@ -1,0 +1,181 @@
+"""Puts a run's sensor frames through the flight software again, and compares the commands.
+
+A run with a capture supplies its frames. Any other is flown again, which makes the same frames
+for as long as the commands are the same, and is compared with the mark that it kept of each.
+"""
+
+import contextlib
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fsw.messages import Command, FlightComputer, LinkLostError
+from hil_stubs.host.backend import HostBackend
+from hil_stubs.packets.codec import with_text
+from hil_stubs.packets.dictionary import SENSOR_FRAME, TELECOMMAND
+from hil_stubs.packets.texts import read_telecommand
+from sim.errors import InputError
+from sim.flight import Hooks, fly
+from sim.hil.assembly import assemble
+from sim.hil.capture import captured_exchanges
+from sim.hil.relay import Relay
+from sim.ports import Bench
+from sim.results.event_log import EventLog
+from sim.results.run_folder import Run, RunSource, open_run
+from sim.results.store import CAPTURE, COMMAND_MARKS, SCENARIO
+from sim.scenario.check import check
+from sim.scenario.flight_config import flight_config
+from sim.scenario.link import LinkSettings
+from sim.scenario.load import Overrides
+from sim.scenario.schema import Scenario
+from sim.truth.world import World
+
+_MARK = struct.Struct("<H")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first command that differs. `recorded` is empty for a run that has no capture."""
+
+    frame: int
+    t_s: float
+    replayed: dict[str, Any]
+    recorded: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def fields(self) -> list[str]:
+        """The names of the fields that differ, as far as is known."""
+        return [k for k, v in self.recorded.items() if repr(v) != repr(self.replayed.get(k))]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`frames` is how many had the same command as before."""
+
+    frames: int
+    difference: Difference | None
+    captured: bool
+    note: str = ""
+
+
+def replay(run: RunSource, overrides: Overrides = None, *, link: str | None = None) -> Replay:
+    """Replay a run through today's flight software, with `overrides`, or the one behind `link`."""
+    flown = open_run(run)
+    if flown.folder is None:
+        raise InputError("this run was flown with store=False, and kept nothing to replay.")
+    scenario = check(flown.folder / SCENARIO, overrides)
+    captured = (flown.folder / CAPTURE).is_file()
+    if captured:
+        frames, difference = _replay_capture(flown.folder / CAPTURE, scenario, link)
+    else:
+        frames, difference = _fly_again(flown.folder / COMMAND_MARKS, scenario, link)
+    if not frames and difference is None:
+        raise InputError(f"{flown.folder}: holds no frame to replay; the run ended too early.")
+    if difference is not None:
+        return Replay(frames, difference, captured, _likely_cause(flown, captured, link))
+    kept = frames if captured else (flown.folder / COMMAND_MARKS).stat().st_size // _MARK.size
+    note = f"The run had {kept:,} frames, but flown again it ends sooner." * (frames < kept)
+    return Replay(frames, None, captured, note)
+
+
+def _likely_cause(flown: Run, captured: bool, link: str | None) -> str:
+    used = flown.summary.get("link", {})
+    if link is None and used and not used["configuration_checked"]:
+        return f"The run was flown by {used['peer']!r}. Give --link to replay it through that."
+    if used.get("unanswered_frames") and not captured:
+        return "Frames went unanswered in real time, which flying again does not repeat."
+    return ""
+
+
+def _values(command: Command) -> dict[str, Any]:
+    if not command.issued:
+        return {"issued": 0}
+    return {each.name: getattr(command, each.name) for each in Command.FIELDS}
+
+
+def _replay_capture(
+    path: Path, scenario: Scenario, link: str | None
+) -> tuple[int, Difference | None]:
+    # The capture was taken at the flight computer, so the devices have already had their say.
+    timeouts = scenario.link.model_dump(include={"timeout_s", "connect_timeout_s", "resend_s"})
+    scenario = scenario.model_copy(update={"link": LinkSettings(**timeouts)})
+    log = EventLog(lambda _line: None)
+    bench = Bench(scenario, flight_config(scenario), HostBackend(), World(), log, None)
+    frames, recorded = 0, Command()
+    with contextlib.closing(assemble(bench, link, None)) as computer:
+        command = computer.command
+        for exchange in captured_exchanges(path):
+            for packet, text in with_text(exchange):
+                if packet.kind is TELECOMMAND:
+                    computer.uplink(read_telecommand(packet, text))
+                elif packet.kind is SENSOR_FRAME:
+                    packet.read_into(computer.frame)
+            computer.exchange()
+            computer.events.clear()
+            exchange[-1].read_into(recorded)
+            if (recorded.issued or command.issued) and recorded.raw() != command.raw():
+                t_s = recorded.t_ns / 1e9
+                return frames, Difference(recorded.number, t_s, _values(command), _values(recorded))
+            frames += 1
+    return frames, None
+
+
+class _Compared(Exception):  # noqa: N818
+    """There is no need to fly further."""
+
+
+class _MarkChecker(Relay):
+    """Truth takes a command into its digest before the next frame, which is when it is checked."""
+
+    def __init__(self, inner: FlightComputer, world: World, marks: Iterator[int]) -> None:
+        super().__init__(inner)
+        self.frames = 0
+        self.difference: Difference | None = None
+        self._world, self._digest, self._marks = world, world.digest, marks
+        self._t_ns = 0
+
+    def exchange(self) -> None:
+        if not self.agrees():
+            raise _Compared
+        self._t_ns = self.frame.t_ns
+        self.inner.exchange()
+
+    def agrees(self) -> bool:
+        if self._world.answered == self.frames:
+            return True
+        mark = next(self._marks, None)
+        if mark == self._digest.state & 0xFFFF:
+            self.frames += 1
+            return True
+        if mark is not None:
+            self.difference = Difference(self.frames, self._t_ns / 1e9, _values(self.command))
+        return False
+
+
+def _marks(path: Path) -> Iterator[int]:
+    with path.open("rb") as file:
+        while data := file.read(1 << 16):
+            yield from (mark for (mark,) in _MARK.iter_unpack(data[: len(data) // 2 * 2]))
+
+
+def _fly_again(
+    path: Path, scenario: Scenario, link: str | None
+) -> tuple[int, Difference | None]:
+    if not path.is_file():
+        raise InputError(f"{path.parent}: has no {path.name}, so it is not a whole run folder.")
+    checkers: list[_MarkChecker] = []
+
+    def checked(port: FlightComputer, bench: Bench) -> FlightComputer:
+        checkers.append(_MarkChecker(port, bench.world, _marks(path)))
+        return checkers[0]
+
+    with contextlib.suppress(_Compared):
+        again = fly(scenario, None, Hooks(wrap_port=checked), link=link)
+        if again.outcome == "interrupted":
+            raise KeyboardInterrupt
+        if again.outcome == "link_lost":
+            raise LinkLostError(again.summary["reason"])
+        checkers[0].agrees()
+    return checkers[0].frames, checkers[0].difference
