@@ -12,8 +12,6 @@ from hil_stubs.links.wire import BITS_PER_BYTE, ReopeningWire, Stream, Wire
 from hil_stubs.packets.layout import SYNC_MARKER
 
 
-
-
 class SerialLine(ReopeningWire):
     marker = SYNC_MARKER
 

@@ -70,7 +70,9 @@ def replay(
 
 
 def _print_difference(difference: "Difference", captured: bool) -> None:
-    print(f"The first command that differs answers frame {difference.frame}, at {difference.t_s} s.")
+    print(
+        f"The first command that differs answers frame {difference.frame}, at {difference.t_s} s."
+    )
     for name in difference.fields:
         print(f"  {name}: was {difference.recorded[name]}, is {difference.replayed.get(name)}")
     if not captured:

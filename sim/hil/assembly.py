@@ -131,7 +131,9 @@ class _Assembly:
     def _in_memory(self, role: Role, start: Callable[[], Service]) -> Caller:
         scenario = self._bench.scenario
         identity = peers.identity(role, scenario, self._bench.config)
-        wire = MemoryWire(lambda way_back: Server(way_back, identity, start, peers.patience(scenario)))
+        wire = MemoryWire(
+            lambda way_back: Server(way_back, identity, start, peers.patience(scenario))
+        )
         return self._greet(role, wire)
 
     def _greet(self, role: Role, wire: Wire) -> Caller:

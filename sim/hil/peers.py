@@ -80,7 +80,9 @@ def identity(role: Role, scenario: Scenario, config: FlightConfig) -> Identity:
             settings[f"(hash of {name})"] = f"{configuration_hash(value):016x}"[:8]
     else:
         loaded = _stand_in_arguments(role, scenario, config)
-        settings = {key: settings.get(key) for key in ("flight_computer.tick_s", *_DEVICE_KEYS[role])}
+        settings = {
+            key: settings.get(key) for key in ("flight_computer.tick_s", *_DEVICE_KEYS[role])
+        }
         settings.update({f"({name})": value for name, value in loaded.items()})
     return Identity(role, configuration_hash(loaded), settings)
 

@@ -160,9 +160,7 @@ def _marks(path: Path) -> Iterator[int]:
             yield from (mark for (mark,) in _MARK.iter_unpack(data[: len(data) // 2 * 2]))
 
 
-def _fly_again(
-    path: Path, scenario: Scenario, link: str | None
-) -> tuple[int, Difference | None]:
+def _fly_again(path: Path, scenario: Scenario, link: str | None) -> tuple[int, Difference | None]:
     if not path.is_file():
         raise InputError(f"{path.parent}: has no {path.name}, so it is not a whole run folder.")
     checkers: list[_MarkChecker] = []
