@@ -2,9 +2,11 @@
 
 import contextlib
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
+from fsw.executive import Executive
 from fsw.messages import FlightComputer
 from hil_stubs.computer_service import ComputerService
 from hil_stubs.links.caller import Caller
@@ -23,6 +25,7 @@ from sim.hil.pacing import PacedPort
 from sim.hil.relay import Relay
 from sim.ports import Bench
 from sim.results.store import CAPTURE
+from sim.scenario.check import prepare_laws
 from sim.scenario.link import STAND_IN
 
 _LEAST_FACTOR, _MOST_FACTOR = 1e-3, 1e12
@@ -88,11 +91,13 @@ class _Assembly:
         bench = self._bench
         computer: FlightComputer
         if emulator_url is None:
-            computer = peers.ready_executive(bench.scenario, bench.config, bench.backend)
+            computer = Executive(bench.config, bench.backend, time.perf_counter_ns)
         else:
             from sim.timing.pil_port import emulated_computer
 
             computer = emulated_computer(bench, emulator_url)
+        if isinstance(computer, Executive):
+            prepare_laws(computer, bench.scenario, bench.config)
         if not self._captures(repeatable=True):
             return computer
         caller = self._in_memory(Role.FLIGHT_COMPUTER, lambda: ComputerService(computer))

@@ -71,11 +71,10 @@ def identity(role: Role, scenario: Scenario, config: FlightConfig) -> Identity:
     """Two ends match when the peer would be loaded with the same values, and only then."""
     settings = dict(_dotted(_plain(scenario.resolved())))
     if role == Role.FLIGHT_COMPUTER:
-        # Operation counts of laws that are never flown come and go as users' files are read.
-        loaded = _plain(dataclasses.replace(config, counts={}))
-        del loaded["counts"]
+        loaded = _plain(config)
         settings = {k: v for k, v in settings.items() if k.split(".")[0] not in _GROUND_ONLY}
-        loaded["code of the laws"] = loaded.pop("laws")
+        loaded["the laws' code"] = loaded.pop("laws")
+        loaded["the kernels' operation counts"] = loaded.pop("counts")
         for name, value in loaded.items():
             settings[f"(hash of {name})"] = f"{configuration_hash(value):016x}"[:8]
     else:
@@ -105,15 +104,11 @@ def _stand_in_arguments(role: Role, scenario: Scenario, config: FlightConfig) ->
     }
 
 
-def ready_executive(scenario: Scenario, config: FlightConfig, backend: Backend) -> Executive:
-    executive = Executive(config, backend, time.perf_counter_ns)
-    prepare_laws(executive, scenario, config)
-    return executive
-
-
 def new_service(role: Role, scenario: Scenario, config: FlightConfig, backend: Backend) -> Service:
     if role == Role.FLIGHT_COMPUTER:
-        return ComputerService(ready_executive(scenario, config, backend))
+        executive = Executive(config, backend, time.perf_counter_ns)
+        prepare_laws(executive, scenario, config)
+        return ComputerService(executive)
     stand_ins = {
         Role.GNSS: GnssReceiver,
         Role.POWER_UNIT: PowerUnit,
