@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import fsw
@@ -49,40 +49,31 @@ def _kernels_bound(scenario: Scenario) -> set[Kernel]:
     return set(recorder.calls)
 
 
-def _candidates(kernels: Iterable[Kernel]) -> Iterator[Scenario]:
-    """Flights of the kernels' own laws first; and of those, the ones made for counting."""
-    paths = (*bundled("counts/flights").values(), *bundled("scenarios").values())
-    packages = {part for kernel in kernels for part in kernel.name.split(".")[:3]}
-    scenarios = map(load_scenario, paths)
-    yield from sorted(scenarios, key=lambda scenario: scenario.guidance.law not in packages)
-
-
-def _law_of(kernel: Kernel) -> str | None:
-    parts = kernel.name.split(".")
-    return parts[2] if parts[1] == "guidance" else None
+def _suits(kernel: Kernel, scenario: Scenario) -> bool:
+    """A law's kernel is best counted in flights of that law; any other, in any flight."""
+    _, package, law, *_ = kernel.name.split(".")
+    return package != "guidance" or law in {phase.law for phase in scenario.flown_phases()}
 
 
 def gather_inputs(
-    kernels: list[Kernel],
-    alter: Callable[[Scenario], Scenario] = lambda scenario: scenario,
-    flights_each: int = FLIGHTS_FOR_A_KERNEL,
+    kernels: list[Kernel], alter: Callable[[Scenario], Scenario] = lambda scenario: scenario
 ) -> dict[Kernel, Inputs]:
     """Inputs for each kernel from the bundled flights. One that none calls gets no inputs."""
     found = {kernel: Inputs([], []) for kernel in kernels}
+    paths = (*bundled("counts/flights").values(), *bundled("scenarios").values())
+    scenarios = [load_scenario(path) for path in paths]
 
-    def needed(kernel: Kernel, scenario: Scenario, ticks: int) -> bool:
-        flights = found[kernel].flights
-        suits = ticks == TRIAL_TICKS and _law_of(kernel) in (None, scenario.guidance.law)
-        return len(flights) < (flights_each if suits else 1)
+    def search(ticks: int, flights_each: int, suits: Callable[[Kernel, Scenario], bool]) -> None:
+        for scenario in scenarios:
+            short = (each for each in kernels if len(found[each].flights) < flights_each)
+            wanted = {kernel for kernel in short if suits(kernel, scenario)}
+            if wanted and wanted & _kernels_bound(scenario):
+                recorded = record_uncounted(alter(scenario), wanted.__contains__, ticks)
+                for kernel, calls in recorded.items():
+                    found[kernel].calls.extend(calls)
+                    found[kernel].flights.extend([scenario.name] if calls else [])
 
-    for ticks in (TRIAL_TICKS, LONGER_TRIAL_TICKS):
-        for scenario in _candidates(kernels):
-            wanted = {kernel for kernel in kernels if needed(kernel, scenario, ticks)}
-            if not wanted or not wanted & _kernels_bound(scenario):
-                continue
-            for kernel, calls in record_uncounted(
-                alter(scenario), wanted.__contains__, ticks
-            ).items():
-                found[kernel].calls.extend(calls)
-                found[kernel].flights.extend([scenario.name] if calls else [])
+    search(TRIAL_TICKS, FLIGHTS_FOR_A_KERNEL, _suits)
+    search(LONGER_TRIAL_TICKS, 1, _suits)
+    search(TRIAL_TICKS, 1, lambda kernel, scenario: not _suits(kernel, scenario))
     return found
