@@ -7,13 +7,12 @@ instructions, priced with that profile's own latencies, and so stays marked as a
 import math
 import re
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import scipy.optimize
 
 from fsw.kernels import Kernel, Struct, kernel
 from fsw.timing.processor import Operations
@@ -29,18 +28,23 @@ from sim.timing.pil import spread
 from sim.timing.pil_port import require_emulator
 
 LIBRARY = ("elementary", "inverse_trig", "power", "conversion")
-OVERHEAD = ("integer", "branch", "call")
+OVERHEAD = ("memory", "integer", "branch", "call")
 _CALLS_EACH = 12
-_PULL = 0.05  # towards one instruction an operation, for classes that the kernels cannot separate
+_CONDITIONS = "eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le"
 
-# What an instruction is priced as. A multiply-accumulate is both.
+# The classes that an instruction serves, by the first pattern that its mnemonic matches.
 _MNEMONICS = {
-    "add": r"v(add|sub|n?ml[as]|fn?m[as]|cvt|rint)",
-    "multiply": r"v(n?mul|n?ml[as]|fn?m[as])",
-    "divide": "vdiv",
-    "sqrt": "vsqrt",
-    "compare": "vcmp",
-    "memory": r"v?(ld|st|push|pop)",
+    r"v(n?ml[as]|fn?m[as])": ("add", "multiply"),
+    r"v(add|sub|cvt|rint)": ("add",),
+    r"vn?mul": ("multiply",),
+    r"vdiv": ("divide",),
+    r"vsqrt": ("sqrt",),
+    r"vcmp|vmrs": ("compare",),
+    r"v?(ld|st)": ("memory",),
+    r"v?(push|pop)|bx": ("call",),
+    r"bl$|vmov$": ("passing",),  # a double moves to and from integer registers for a library call
+    rf"cbn?z|tb[bh]|b({_CONDITIONS})?(\.[nw])?$": ("branch",),
+    r"": ("integer",),
 }
 _FUNCTIONS = {
     "inverse_trig": r"a(sin|cos|tan)[2h]?$",
@@ -67,7 +71,7 @@ class Observation(NamedTuple):
     """One kernel's operations, and the instructions run in its own code and each library class."""
 
     operations: Operations
-    mixes: dict[str, Counter[str]]
+    mixes: dict[str, Counter[str]]  # by mnemonic
 
 
 def _mnemonics(program: bytes) -> dict[int, str]:
@@ -87,34 +91,52 @@ def observe(observed: Kernel, calls: list[Call]) -> Observation:
         mix = mixes[next(classes) if block.within else "own"]
         for address in range(block.address, block.address + block.size_bytes, 2):
             if mnemonic := mnemonics.get(address):
-                kinds = [kind for kind, text in _MNEMONICS.items() if re.match(text, mnemonic)]
-                mix.update(dict.fromkeys(["instructions", *(kinds or ["other"])], times))
+                mix[mnemonic] += times
     operations = np.sum([counter_of(observed).run(call)[1] for call in calls], axis=0)
     operations[Operations._fields.index("call")] += len(calls)
     return Observation(Operations(*operations), mixes)
 
 
+def _served(mnemonic: str) -> tuple[str, ...]:
+    return next(kinds for pattern, kinds in _MNEMONICS.items() if re.match(pattern, mnemonic))
+
+
+def _pooled(observations: list[Observation], place: str) -> tuple[Operations, dict[str, float]]:
+    """The operations, and the mnemonics in one place, with every kernel weighing the same."""
+    operations = np.zeros(len(Operations._fields))
+    mix: dict[str, float] = defaultdict(float)
+    for each in observations:
+        weight = 1.0 / sum(part.total() for part in each.mixes.values())
+        operations += weight * np.array(each.operations)
+        for mnemonic, count in each.mixes[place].items():
+            mix[mnemonic] += weight * count
+    return Operations(*operations), mix
+
+
 def library_mix(observations: list[Observation], name: str) -> dict[str, float]:
-    """The mean instructions in one call of a class. A kernel weighs as that class weighs in it."""
-    mix: dict[str, float] = dict.fromkeys(["instructions", "other", *_MNEMONICS], 0.0)
-    calls = 0.0
-    for operations, mixes in observations:
-        if mixes[name]:
-            weight = 1.0 / sum(each["instructions"] for each in mixes.values())
-            calls += weight * getattr(operations, name)
-            for kind, count in mixes[name].items():
-                mix[kind] += weight * count
-    return {kind: count / calls for kind, count in mix.items()}
+    """The mean instructions inside one library call of a class, by mnemonic."""
+    operations, mix = _pooled(observations, name)
+    return {mnemonic: count / getattr(operations, name) for mnemonic, count in mix.items()}
 
 
 def own_instructions(observations: list[Observation]) -> Operations:
-    """Instructions for each operation in the kernels' own code, by least relative error."""
-    totals = [sum(mix["instructions"] for mix in each.mixes.values()) for each in observations]
-    counts = np.array([each.operations for each in observations]) / np.c_[totals]
-    own = np.array([each.mixes["own"]["instructions"] for each in observations]) / totals
-    pull = _PULL * np.diag(np.sqrt(np.mean(counts**2, axis=0)) * math.sqrt(len(own)) + 1e-3)
-    system = np.vstack([counts, pull]), np.concatenate([own, np.diag(pull)])
-    return Operations(*scipy.optimize.lsq_linear(*system, bounds=(0.5, np.inf)).x)
+    """The instructions of the kernels' own code, for each operation of the class they serve."""
+    operations, mix = _pooled(observations, "own")
+    served: dict[str, float] = defaultdict(float)
+    for mnemonic, count in mix.items():
+        for kind in _served(mnemonic):
+            served[kind] += count / len(_served(mnemonic))
+    passing = served["passing"] / sum(getattr(operations, name) for name in LIBRARY)
+    counts = operations._asdict()
+    return Operations(*(passing if k in LIBRARY else served[k] / counts[k] for k in counts))
+
+
+def _cycles_of(mnemonic: str, cycles: Operations) -> float:
+    """Floating point at its latency; else one cycle, or two for memory and jumps."""
+    kinds = _served(mnemonic)
+    if mnemonic == "vmrs" or kinds[0] in ("integer", "passing"):
+        return 1.0
+    return sum(2.0 if kind in OVERHEAD else getattr(cycles, kind) for kind in kinds)
 
 
 def _line(name: str, value: float, source: str, estimate: bool) -> str:
@@ -126,20 +148,20 @@ def _cycle_lines(
     cycles: Operations, own: Operations, mixes: dict[str, dict[str, float]]
 ) -> Iterator[tuple[str, str]]:
     for name, mix in mixes.items():
-        priced = sum(mix[kind] * getattr(cycles, kind) for kind in _MNEMONICS) + mix["other"]
+        priced = sum(count * _cycles_of(mnemonic, cycles) for mnemonic, count in mix.items())
         source = f"newlib's instructions on {EMULATED}, at this profile's latencies"
         yield name, _line(name, priced + getattr(own, name), source, estimate=True)
     for name in OVERHEAD:
-        refill = name != "integer"
-        source = f"Its instructions on {EMULATED}, a cycle each" + refill * ", and one to jump"
-        yield name, _line(name, getattr(own, name) + refill, source, estimate=True)
+        each = 1 if name == "integer" else 2
+        source = f"Its instructions on {EMULATED}, at {each} cycle{'s' * (each > 1)} each"
+        yield name, _line(name, each * getattr(own, name), source, estimate=True)
 
 
 def _instruction_lines(own: Operations, mixes: dict[str, dict[str, float]]) -> Iterator[str]:
     yield "[instructions]"
     for name, count in own._asdict().items():
-        inside = mixes[name]["instructions"] if name in mixes else 0.0
-        source = "Measured in newlib" if inside else "Fitted to the emulated kernels"
+        inside = sum(mixes[name].values()) if name in mixes else 0.0
+        source = "Measured in newlib" if inside else "Measured in the emulated kernels"
         yield _line(name, count + inside, source, estimate=False)
 
 
