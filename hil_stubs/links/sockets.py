@@ -57,7 +57,7 @@ class TcpDialler(ReopeningWire):
             connection.setblocking(False)
             with contextlib.suppress(BlockingIOError):
                 connection.connect(self._where)
-            # With nobody listening, the system may give out that very port, and connect it to itself.
+            # With nobody listening, the system may give out that very port and connect the two.
             if connection.getsockname() == self._where:
                 raise ConnectionRefusedError(0, "Connection refused")
             return _stream(connection, connecting=True)

@@ -44,8 +44,13 @@ def _parameters(system: Any, slots: Iterable[Slot], prefix: str = "") -> dict[st
 
 def _add_command(system: Any, kind: Kind) -> None:
     fixed = {
-        **{"ccsds_version": 0, "packet_type": 1, "secondary_header": 1, "apid": kind.apid},
-        **{"sequence_flags": 3, "data_length": kind.size_bytes - LENGTH_BIAS, "version": VERSION},
+        "ccsds_version": 0,
+        "packet_type": 1,
+        "secondary_header": 1,
+        "apid": kind.apid,
+        "sequence_flags": 3,
+        "data_length": kind.size_bytes - LENGTH_BIAS,
+        "version": VERSION,
     }
     arguments = []
     for name, slot in _scalars([*HEADER_SLOTS, *kind.slots, CRC_SLOT]):

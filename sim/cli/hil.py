@@ -1,6 +1,5 @@
 """`fswsim serve`, `replay` and `interface`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
