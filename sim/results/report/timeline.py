@@ -1,0 +1,154 @@
+"""What happened when: phases, laws, thrust, eclipses, faults and warnings."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsw.kernels import Floats
+from sim.results.report.charts import GREY, ORANGE, PALETTE, RED, TimeAxis, Trace, dots, plain
+from sim.results.report.history import History, spread
+from sim.results.report.page import Chart, Section, Table
+from sim.results.run_folder import Run
+
+EVENTS_LISTED = 100
+LISTED_OF_A_KIND = 12
+_ECLIPSE_EVENTS = ("eclipse_entry", "eclipse_exit")
+_LANE_PX = 28
+
+
+class Span(NamedTuple):
+    from_s: float
+    to_s: float
+    label: str
+
+
+def law_label(law: str) -> str:
+    """A user's law without its folder."""
+    return Path(law).name
+
+
+def _until_the_next(starts: list[tuple[float, str]], end_s: float) -> list[Span]:
+    ends_s = [*(t_s for t_s, _ in starts[1:]), end_s]
+    return [Span(t_s, to_s, label) for (t_s, label), to_s in zip(starts, ends_s, strict=False)]
+
+
+def _fault_spans(run: Run, end_s: float) -> dict[str, list[Span]]:
+    return {}
+
+
+def _shadow_seconds(run: Run, history: History) -> Floats:
+    """From the events, which are exact, for as long as each was logged; then from the rows."""
+    events = [event for event in run.events() if event["event"] in _ECLIPSE_EVENTS]
+    logged = sum(run.summary["events"].get(name, 0) for name in _ECLIPSE_EVENTS) <= len(events)
+    if not events or not logged:
+        return history.seconds["shadow"]
+    t_s = np.array([0.0, *(event["t_s"] for event in events), history.span_s])
+    entries = [event["event"] == "eclipse_entry" for event in events]
+    dark = np.array([not entries[0], *entries])
+    return spread(history.edges_s, np.maximum.accumulate(t_s), np.diff(t_s).clip(0) * dark)
+
+
+def _bars(lane: int, spans: list[Span], colours: list[str], time: TimeAxis) -> Trace:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "y": [lane] * len(spans),
+        "base": [time(span.from_s) for span in spans],
+        "x": [time(span.to_s - span.from_s) for span in spans],
+        "width": 0.72,
+        "text": [plain(span.label) for span in spans],
+        "textposition": "inside",
+        "textangle": 0,
+        "insidetextanchor": "middle",
+        "hovertemplate": "%{text}, from %{base:.6g}<extra></extra>",
+        # The outline keeps a brief span in sight.
+        "marker": {"color": colours, "line": {"color": colours, "width": 1.5}},
+    }
+
+
+def _shading(lane: int, shares: Floats, colour: str, edges: Floats) -> Trace:
+    return {
+        "type": "heatmap",
+        "x": edges,
+        "y": [lane - 0.38, lane + 0.38],
+        "z": shares.clip(0, 1).round(3)[None],
+        "zmin": 0,
+        "zmax": 1,
+        # A few percent is already plain to see, as eclipses in high orbits are.
+        "colorscale": [[0, "#f4f6f9"], [0.03, f"{colour}40"], [1, colour]],
+        "showscale": False,
+        "hovertemplate": "%{z:.0%} of the time<extra></extra>",
+    }
+
+
+def _chart(run: Run, history: History, time: TimeAxis) -> Chart:
+    lanes: list[str] = []
+    traces: list[Trace] = []
+
+    def lane(name: str) -> int:
+        lanes.append(plain(name))
+        return len(lanes) - 1
+
+    end_s = history.span_s
+    phases = [(e["t_s"], e["title"] or f"phase {e['phase']}") for e in run.events("phase_started")]
+    laws = [(event["t_s"], law_label(event["law"])) for event in run.events("law_selected")]
+    for name, starts in (("Phase", phases if run.scenario.phases else []), ("Law", laws)):
+        if spans := _until_the_next(starts, end_s):
+            labels = list(dict.fromkeys(span.label for span in spans))
+            palette = ("#5d6b7a", GREY) if name == "Phase" else (PALETTE[0], *PALETTE[2:])
+            colours = [palette[labels.index(span.label) % len(palette)] for span in spans]
+            traces.append(_bars(lane(name), spans, colours, time))
+    for name, seconds, colour in (
+        ("Thrust", history.seconds["thrust"], ORANGE),
+        ("Eclipse", _shadow_seconds(run, history), "#1c2530"),
+        ("Safe mode", history.seconds["safe"], RED),
+    ):
+        if end_s > 0 and (seconds.any() or name == "Thrust"):
+            shares = seconds / np.diff(history.edges_s)
+            traces.append(_shading(lane(name), shares, colour, time(history.edges_s)))
+    for name, spans in _fault_spans(run, end_s).items():
+        traces.append(_bars(lane(name), spans, [RED] * len(spans), time))
+    marks: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for event in run.events():
+        if event["level"] == "warning" or event["event"] == "telecommand":
+            marks["Warning" if event["level"] == "warning" else "Order"].append(event)
+    for name, events in marks.items():
+        x, colour = [time(event["t_s"]) for event in events], RED if name == "Warning" else GREY
+        text = [plain(f"{event['event']} {_details(event):.100}") for event in events]
+        trace = dots(x, [lane(name)] * len(x), colour=colour, symbol="diamond", size=9)
+        traces.append(trace | {"text": text, "hoverinfo": "x+text", "cliponaxis": False})
+    y_axis = {"tickvals": list(range(len(lanes))), "ticktext": lanes, "showgrid": False}
+    y_axis |= {"range": [len(lanes) - 0.5, -0.5], "fixedrange": True}  # type: ignore[dict-item]
+    layout = {"xaxis": time.layout(), "yaxis": y_axis, "showlegend": False, "barmode": "overlay"}
+    title = "Shading is the share of the time"
+    return Chart(title, traces, layout, 6, 70 + _LANE_PX * len(lanes), linked=True)
+
+
+def _details(event: dict[str, Any]) -> str:
+    def shown(key: str, value: Any) -> str:
+        if key == "law":
+            return law_label(str(value))
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    skipped = ("event", "level", "t_s", "count")
+    pairs = [(key, value) for key, value in event.items() if key not in skipped and value != ""]
+    return "; ".join(f"{key}: {shown(key, value)}" for key, value in pairs)
+
+
+def timeline_section(run: Run, history: History, time: TimeAxis) -> Section:
+    return Section("Timeline", charts=[_chart(run, history, time)])
+
+
+def events_section(run: Run) -> Section:
+    rows = [
+        [f"{event['t_s']:,.1f}", event["event"], _details(event)]
+        for event in run.events()
+        if event["event"] not in _ECLIPSE_EVENTS and event["count"] <= LISTED_OF_A_KIND
+    ]
+    counts = run.summary["events"].items()
+    repeated = ", ".join(f"{count:,} {name}" for name, count in counts if count > 1)
+    note = f"In all: {repeated}. Only the first of each kind are listed." if repeated else ""
+    table = Table("", ["Time, s", "Event", "Details"], rows, note, text_columns=3)
+    return Section("Events", tables=[table.cut(EVENTS_LISTED)] if rows else [])
