@@ -14,8 +14,10 @@ from sim.campaign.campaign import Campaign
 from sim.campaign.case import CRASHED, Row
 from sim.campaign.dispatch import Dispatcher
 from sim.campaign.journal import SCENARIO, Journal, case_name, clear_results
+from sim.campaign.page import campaign_page
 from sim.campaign.parcel import pack
 from sim.errors import InputError
+from sim.results.report.page import write_page
 from sim.results.store import new_run_folder, replace_file
 from sim.scenario.schema import Scenario
 
@@ -123,4 +125,5 @@ class Engine:
 def publish(campaign: Campaign) -> Campaign:
     """Write the tables and the report page."""
     campaign.save()
+    write_page(campaign_page(campaign), campaign.report)
     return campaign

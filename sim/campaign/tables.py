@@ -23,7 +23,7 @@ FIGURES = {
     "median_guidance_ms": ("Median ms", 1, ".3f"),
     "max_guidance_ms": ("Guidance, max ms", 1, ".3f"),
 }
-_COST = ("time_of_flight_s", "propellant_kg")
+COST = ("time_of_flight_s", "propellant_kg")
 
 
 def label(value: Any) -> str:
@@ -47,7 +47,7 @@ def _headings(figures: Sequence[str]) -> list[str]:
 
 
 def _cost_in_words(row: Row) -> str:
-    days, propellant = _cells(row, _COST)
+    days, propellant = _cells(row, COST)
     return f"{days} days and {propellant} kg of propellant, leaving {row['final_mass_kg']:.3f} kg"
 
 
@@ -55,6 +55,10 @@ def headline(campaign: Campaign) -> str:
     summary = campaign.summary
     if campaign.kind == "tune":
         best = summary["best"]
+        if front := summary.get("front"):
+            ends = (" days with ".join(_cells(row, COST)) for row in (front[0], front[-1]))
+            span = " kg to ".join(ends)
+            return f"A front of {len(front)} in {summary['cases']:,} flights: from {span} kg"
         found = _cost_in_words(best) if best else "none reached the target in time"
         return f"Best of {summary['cases']:,} flights: {found}"
     reached = summary["outcomes"].get("reached", 0)
@@ -86,7 +90,7 @@ def _failures(campaign: Campaign, column: str) -> Table:
 
 def _compare(campaign: Campaign) -> list[Table]:
     figures = (
-        *(*_COST, "time_gap_percent", "propellant_gap_percent", "thrust_starts"),
+        *(*COST, "time_gap_percent", "propellant_gap_percent", "thrust_starts"),
         *("median_guidance_ms", "max_guidance_ms"),
     )
     rows = [
@@ -104,7 +108,7 @@ def _compare(campaign: Campaign) -> list[Table]:
 
 
 def _sweep(campaign: Campaign) -> list[Table]:
-    figures, keys = (*_COST, "delta_v_m_s", "max_guidance_ms"), campaign.keys
+    figures, keys = (*COST, "delta_v_m_s", "max_guidance_ms"), campaign.keys
     rows = [
         [*(label(row[key]) for key in ("case", *keys, "outcome")), *_cells(row, figures)]
         for row in campaign.rows
@@ -126,14 +130,14 @@ def _montecarlo(campaign: Campaign) -> list[Table]:
         for key, values in summary["correlations"].items()
     ]
     worst = [
-        [str(each["case"]), each["why"], *_cells(campaign.rows[each["case"]], _COST)]
+        [str(each["case"]), each["why"], *_cells(campaign.rows[each["case"]], COST)]
         for each in summary["worst"]
     ]
     return [
         Table("Outcomes", ["Outcome", "Cases"], outcomes if len(outcomes) > 1 else []),
         Table("Percentiles of the cases that reached the target", ["", *ranks], percentiles),
-        Table("Rank correlation with each dispersion", ["Key", *_headings(_COST)], correlations),
-        Table("Worst cases", ["Case", "Why", *_headings(_COST)], worst, text_columns=2),
+        Table("Rank correlation with each dispersion", ["Key", *_headings(COST)], correlations),
+        Table("Worst cases", ["Case", "Why", *_headings(COST)], worst, text_columns=2),
     ]
 
 
@@ -143,8 +147,8 @@ def _tune(campaign: Campaign) -> list[Table]:
         return [_failures(campaign, "case")]
     rows = [[key, label(start[key]), label(value)] for key, value in best["values"].items()]
     rows.append(["Outcome", start["outcome"], "reached"])
-    rows += [[FIGURES[f][0], _cell(f, start.get(f)), _cell(f, best[f])] for f in _COST]
-    figures = (*_COST, "final_mass_kg")
+    rows += [[FIGURES[f][0], _cell(f, start.get(f)), _cell(f, best[f])] for f in COST]
+    figures = (*COST, "final_mass_kg")
     front = [[row["scenario"], *_cells(row, figures)] for row in campaign.summary.get("front", [])]
     return [
         Table("Parameters", ["", "Start", "Tuned"], rows),

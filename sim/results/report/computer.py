@@ -31,7 +31,9 @@ def navigation_section(run: Run, history: History, time: TimeAxis) -> Section:
         settled = np.append(t_s, bound_t_s) > SETTLING_SHARE * history.span_s
         reach = 1.1 * np.nanmax(np.abs(np.append(errors, bounds)[settled]), initial=0.0)
         axis, unit = name.split("_", 1)
-        title = f"{'Velocity' if unit == 'm_s' else 'Position'} {axis[-1]}, {unit.replace('_', '/')}"
+        title = (
+            f"{'Velocity' if unit == 'm_s' else 'Position'} {axis[-1]}, {unit.replace('_', '/')}"
+        )
         charts.append(time.chart(title, traces, 2, **{"range": [-reach, reach]} if reach else {}))
     note = (
         "The estimate minus truth, in the inertial frame. "
@@ -63,7 +65,9 @@ def timing_section(run: Run, history: History, time: TimeAxis) -> Section:
         charts = [_task_chart(name, tasks[name]["budget_ms"], history, time) for name in tasks]
         t_s, age_s = history.whole["plan_age_s"].points()
         ages = [line(time(t_s), age_s, width=1)]
-        charts.append(time.chart("Age of the plan that steers, s", ages, 2, rangemode="nonnegative"))
+        charts.append(
+            time.chart("Age of the plan that steers, s", ages, 2, rangemode="nonnegative")
+        )
     rows = [
         [
             name,

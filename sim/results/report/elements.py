@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsw.mission.targets import TargetSettings
-from sim.results.report.charts import BLUE, GREEN, Trace, TimeAxis, line
+from sim.results.report.charts import BLUE, GREEN, TimeAxis, Trace, dots, line
 from sim.results.report.history import History
 from sim.results.report.page import Chart, Section, Table
 from sim.results.run_folder import Run
@@ -103,6 +103,8 @@ def element_charts(run: Run, history: History, time: TimeAxis) -> dict[str, list
             "yaxis": _close_range(bands, traces[1][-1]["y"]),
             "showlegend": False,
         }
+        end = {axis: traces[1][-1][axis][-1:] for axis in "xy"}
+        traces[1].append(dots(**end, size=8) | {"cliponaxis": False})
         charts[key] = [
             time.chart(name, traces[0], columns=4),
             Chart("At the end", traces[1], close_up, columns=2, height_px=220),
@@ -117,9 +119,11 @@ def _close_range(bands: list[Band], values: Any) -> dict[str, Any]:
     centre, reach = bands[-1].centre, CLOSE_UP_TOLERANCES * bands[-1].tolerance
     if not abs(values[-1] - centre) <= reach:
         return {}
-    margin = 1.5 * bands[-1].tolerance
-    low = np.clip(np.nanmin(values), centre - reach, centre - margin)
-    return {"range": [low, np.clip(np.nanmax(values), centre + margin, centre + reach)]}
+    margin = bands[-1].tolerance / 2
+    low = np.clip(np.nanmin(values), centre - reach, centre - 2 * margin) - margin
+    return {
+        "range": [low, np.clip(np.nanmax(values), centre + 2 * margin, centre + reach) + margin]
+    }
 
 
 def elements_section(run: Run, history: History, time: TimeAxis) -> Section:
@@ -131,7 +135,9 @@ def elements_section(run: Run, history: History, time: TimeAxis) -> Section:
 def final_orbit_table(run: Run) -> Table:
     """The figures on which the verdict rests."""
     summary, phases = run.summary, run.scenario.flown_phases()
-    began_last = len(phases) == 1 + max((e["phase"] for e in run.events("phase_started")), default=0)
+    began_last = len(phases) == 1 + max(
+        (e["phase"] for e in run.events("phase_started")), default=0
+    )
     target = _targets(run)[-1][1] if began_last else phases[-1].target
     rows = []
     for key, name in NAMES.items():

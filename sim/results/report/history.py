@@ -50,7 +50,9 @@ class History:
         """Times, and the mean elements at them."""
         rows = np.unique(np.vstack([samples.rows(7) for samples in self._states]), axis=0)
         rows = rows[np.isfinite(rows).all(axis=1)]
-        means = [mean_elements_of(tuple(r[1:4]), tuple(r[4:]), self._scenario) for r in rows.tolist()]
+        means = [
+            mean_elements_of(tuple(r[1:4]), tuple(r[4:]), self._scenario) for r in rows.tolist()
+        ]
         return rows[:, 0], self._named(Elements(*np.array(means, dtype=float).reshape(-1, 7).T))
 
     def _add(self, part: Columns) -> None:

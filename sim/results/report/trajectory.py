@@ -32,9 +32,7 @@ class Track:
         """Take rows, the first of which is the last of the previous call."""
         conics = _conics(r, v, orbit)
         self.ends = [self.ends[0] if self.ends else conics[:1].copy(), conics[-1:].copy()]
-        swept = self._swept_rad + np.cumulative_sum(
-            self._advances_rad(t_s, r, conics, orbit), include_initial=True
-        )
+        swept = np.cumsum(np.append(self._swept_rad, self._advances_rad(t_s, r, conics, orbit)))
         self._swept_rad = swept[-1]
         angles = self._even_angles(swept[0], swept[-1])
         # A burn shorter than a step still shows: each step keeps one start and one stop.
@@ -124,7 +122,10 @@ def trajectory_chart(track: Track, radius_km: float) -> Chart:
         f"{name}axis": {
             "title": {"text": f"{name}, km"},
             "range": [low[k], high[k]],
-            "nticks": 2 + round(4 * (high - low)[k] / max(high - low)),
+            "nticks": 3 + round(4 * (high - low)[k] / max(high - low)),
+            "tickangle": 0,
+            "showbackground": name == "z",
+            "backgroundcolor": "#f7f9fb",
             "gridcolor": "#e1e6ec",
             "zeroline": False,
             "showspikes": False,
@@ -133,7 +134,7 @@ def trajectory_chart(track: Track, radius_km: float) -> Chart:
     }
     sides = (high - low) / np.linalg.norm(high - low) * 2.2
     scene["aspectratio"] = dict(zip("xyz", sides.tolist(), strict=True))
-    scene["camera"] = {"eye": {"x": 0.75, "y": -1.65, "z": 1.25}, "center": {"z": -0.15}}
+    scene["camera"] = {"eye": {"x": 0.55, "y": -1.6, "z": 1.4}, "center": {"z": -0.25}}
     traces = [_curve(*curve) for curve in curves if not np.isnan(curve[0]).all()]
     layout = {"scene": scene, "margin": {"l": 0, "r": 0, "t": 22, "b": 0}}
     drawn = f", one revolution in {track.every}" if track.every > 1 else ""
