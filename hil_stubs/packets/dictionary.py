@@ -55,7 +55,11 @@ BUSY = Kind(
     from_simulator=False,
 )
 GOODBYE = Kind(
-    "Goodbye", 4, bodies.Empty, "Ends the run: make the hardware safe.", from_simulator=True
+    "Goodbye",
+    4,
+    bodies.Empty,
+    "Ends the run: make the hardware safe. Its `number` follows the last frame's.",
+    from_simulator=True,
 )
 CLOSED = Kind("Closed", 5, bodies.Empty, "Answers `Goodbye`.", from_simulator=False)
 
@@ -135,7 +139,9 @@ EVENT = Kind(
     "A line for the run's log, in a reply from the flight computer. `t_ns` is the event's own.",
     {"level": ""},
     from_simulator=False,
-    text='`{"name": event, "details": {...}}`',
+    text='`{"name": event, "details": {...}}`. The run is judged by the target in force, so report '
+    "a new one as `telecommand`, with `kind` = `target` and its `values`, and a new phase as "
+    "`phase_started`, with `phase`",
 )
 
 SIGNAL = Kind(

@@ -51,10 +51,10 @@ Each is a CCSDS space packet of fixed length: the header, the fields below, and 
 all the bytes before it (zlib's: reflected polynomial EDB88320, starting from and finally inverted
 by FFFFFFFF). Everything is big-endian. An `int` is signed and 8 bytes long, as is a `bool`, which
 is 0 or 1; a `float` is an IEEE 754 double. `text` is ASCII, padded with at least one NUL to
-{text_bytes} bytes. Times count nanoseconds from the scenario's epoch. Vectors are inertial
-unless stated. An attitude is a unit quaternion, scalar first, that rotates body axes into inertial
-ones; the thrust is along body x. The simulator refuses a command that breaks these rules, and logs
-why. This is `Goodbye`, as frame 7 of run 1:
+{text_bytes} bytes. Times count nanoseconds from the scenario's epoch. Vectors are inertial unless
+stated. An attitude is a unit quaternion, scalar first, that rotates body axes into inertial ones;
+the thrust is along body x. The simulator refuses a command that breaks these rules, and logs why.
+This is `Goodbye`, as frame 7 of run 1:
 
 ```text
 {example}
