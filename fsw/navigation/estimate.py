@@ -15,4 +15,5 @@ class Estimate(Struct):
     mass_kg: float  # book-kept from firing time
     thrust_scale: float  # delivered over nominal thrust
     acceleration_m_s2: float  # at full throttle
+    sun_direction: Vector
     orbit: Orbit  # what laws steer by: the mean orbit when the target is in mean elements

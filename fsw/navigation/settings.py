@@ -42,7 +42,7 @@ class NavigationDesign:
     """What a designer knows before launch: data sheets and orders of magnitude, never a draw."""
 
     settings: NavigationSettings
-    fix_interval_s: float  # the longest that a healthy sensor's newest fix can be old
+    fix_interval_s: float  # the longest wait for a healthy sensor's next fix
     position_sigma_m: float
     velocity_sigma_m_s: float
     bias_sigma_m: float

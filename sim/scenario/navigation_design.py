@@ -16,7 +16,7 @@ def navigation_design(scenario: Scenario) -> NavigationDesign:
     gnss, attitude, forces = scenario.gnss, scenario.attitude, scenario.environment.forces
     tick_s, filtered = scenario.flight_computer.tick_s, scenario.navigation.mode == "ekf"
     assumed = scenario.navigation.measurement_noise_scale if filtered else 0.0
-    waits_s = (gnss.period_s, gnss.latency_s) if filtered else (tick_s,)
+    waits_s = (gnss.period_s, gnss.latency_s) if filtered else ()
     pointing_rad = math.radians(attitude.pointing_error_deg)
     return NavigationDesign(
         settings=scenario.navigation,
