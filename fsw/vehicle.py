@@ -1,5 +1,6 @@
 """What the flight software is told about its spacecraft and the body that it orbits."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -9,6 +10,12 @@ class Body:
     radius_m: float
     j2: float  # 0 when the scenario has no J2
     rotation_rad_s: float
+
+    @property
+    def synchronous_a_m(self) -> float:
+        """The mean semi-major axis that keeps station. J2 raises it by 2 km at the Earth."""
+        kepler_m = math.cbrt(self.mu_m3_s2 / self.rotation_rad_s**2)
+        return kepler_m * (1 + 2 * self.j2 * (self.radius_m / kepler_m) ** 2)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ _HOMES = {
     "check": "sim.scenario.check",
     "compare": "sim.campaign.compare",
     "export_csv": "sim.results.export_csv",
+    "export_oem": "sim.results.export_oem",
     "json_schema": "sim.scenario.catalogue",
     "montecarlo": "sim.campaign.montecarlo",
     "open_run": "sim.results.run_folder",

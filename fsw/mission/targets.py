@@ -79,7 +79,7 @@ def flight_target(settings: TargetSettings, body: Body, aim_fraction: float) -> 
     degree, tolerance = math.radians(1), settings.tolerance
     a_km = settings.a_km
     if settings.longitude_shift_deg is not None and a_km is None and settings.p_km is None:
-        a_km = math.cbrt(body.mu_m3_s2 / body.rotation_rad_s**2) / 1e3
+        a_km = body.synchronous_a_m / 1e3
     return Target(
         a=goal(a_km, tolerance.a_km, 1e3),
         p=goal(settings.p_km, tolerance.a_km, 1e3),

@@ -52,7 +52,9 @@ def budget(
     """Find the least guidance budget for each law and processor."""
     from sim.timing.budget import budget as search
 
-    checked = options.checked_scenario(scenario, [*(settings or []), "flight_computer.budget_ms=1e6"])
+    checked = options.checked_scenario(
+        scenario, [*(settings or []), "flight_computer.budget_ms=1e6"]
+    )
     rows = search(checked, laws=laws, processors=processors, loss_percent=loss_percent)
     if as_json:
         _print_json(rows)
@@ -67,7 +69,11 @@ def _print_budgets(rows: list[dict[str, Any]], loss_percent: float) -> None:
     _print_table(
         (
             *("Law", "Processor", "Cost", "Steers\nfrom ms"),
-            *(f"Loses under {loss_percent:g}%\nfrom ms", "Propellant\nthere, kg", "With ample\nbudget, kg"),
+            *(
+                f"Loses under {loss_percent:g}%\nfrom ms",
+                "Propellant\nthere, kg",
+                "With ample\nbudget, kg",
+            ),
         ),
         (
             [

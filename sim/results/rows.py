@@ -21,6 +21,7 @@ INTEGER_COLUMNS = ("t_ns", "thrust_axes", "sunlit", "law", "phase", "status")
 
 # Not a power of two, which would put every column in the same cache set.
 CAPACITY = 16_392
+MARKS = 1 << 17
 _TRUTH, _FLIGHT, _TASKS = len(TRUTH_COLUMNS), len(FLIGHT_COLUMNS), len(TASK_NAMES)
 _FIRST_TASK = _FLIGHT - _TASKS
 
@@ -34,6 +35,8 @@ class Rows(Struct):
     law: int
     phase: int
     status: int
+    marked: int
+    marks: Ints = array(MARKS)  # the digest after each tick, by which a replay finds a difference
     flight: Floats = array(_FLIGHT)
     floats: Floats = array(len(FLOAT_COLUMNS), CAPACITY)
     integers: Ints = array(len(INTEGER_COLUMNS), CAPACITY)
@@ -41,7 +44,7 @@ class Rows(Struct):
 
 @routine
 def is_full(rows: Rows) -> bool:
-    return rows.count == CAPACITY
+    return rows.count == CAPACITY or rows.marked == MARKS
 
 
 @routine

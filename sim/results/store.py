@@ -15,6 +15,7 @@ from sim.results.rows import FLOAT_COLUMNS, INTEGER_COLUMNS, Rows
 from sim.scenario.schema import Scenario
 
 SUMMARY, SCENARIO, EVENTS, TELEMETRY = "summary.json", "scenario.toml", "events.jsonl", "telemetry"
+COMMAND_MARKS, CAPTURE = "commands.marks", "packets.ccsds"
 
 
 class Store(Protocol):
@@ -36,7 +37,7 @@ class NoStore:
         self.events.append(json.loads(line))
 
     def flush(self, rows: Rows, summary: dict[str, Any]) -> None:
-        rows.count = 0
+        rows.count = rows.marked = 0
 
 
 def new_run_folder(name: str, parent: Path = Path("runs")) -> Path:
@@ -86,6 +87,9 @@ class FolderStore:
             shutil.rmtree(folder / TELEMETRY, ignore_errors=True)
             (folder / TELEMETRY).mkdir(parents=True)
             (folder / EVENTS).write_text("")
+            (folder / COMMAND_MARKS).write_bytes(b"")
+            for stale in (CAPTURE, "report.html"):
+                (folder / stale).unlink(missing_ok=True)
             replace_file(folder / SCENARIO, tomli_w.dumps(scenario.resolved()))
         except OSError as error:
             raise InputError(f"{folder}: {error.strerror}. Choose another folder.") from None
@@ -97,6 +101,9 @@ class FolderStore:
         try:
             if rows.count:
                 self._write_part(rows)
+            with (self._folder / COMMAND_MARKS).open("ab") as marks:
+                marks.write(rows.marks[: rows.marked].astype("<u2").tobytes())
+            rows.marked = 0
             with (self._folder / EVENTS).open("a", encoding="utf-8") as events:
                 events.writelines(self._pending_lines)
             self._pending_lines.clear()

@@ -9,7 +9,7 @@ from fsw.guidance.registry import built_in_laws
 from fsw.guidance.selector import AUTO
 from fsw.messages import TASK_NAMES
 from fsw.scheduler import TaskTiming
-from fsw.vehicle import Body, Vehicle
+from fsw.vehicle import Vehicle
 from sim.errors import InputError
 from sim.scenario.epochs import tt_since_j2000_s
 from sim.scenario.hardware import FlightComputerSettings
@@ -21,15 +21,10 @@ from sim.scenario.user_law import load_user_law
 
 
 def flight_config(scenario: Scenario) -> FlightConfig:
-    computer, body = scenario.flight_computer, scenario.body
+    computer = scenario.flight_computer
     laws, parameters = _laws(scenario)
     return FlightConfig(
-        body=Body(
-            mu_m3_s2=body.mu_km3_s2 * 1e9,
-            radius_m=body.radius_km * 1e3,
-            j2=body.j2 if "j2" in scenario.environment.forces else 0.0,
-            rotation_rad_s=body.rotation_rad_s,
-        ),
+        body=scenario.flight_body(),
         vehicle=_vehicle(scenario),
         epoch_tt_s=tt_since_j2000_s(scenario.epoch),
         phases=tuple(

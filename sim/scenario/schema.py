@@ -1,6 +1,5 @@
 """The scenario as a whole."""
 
-import math
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, create_model, model_validator
@@ -11,6 +10,7 @@ from fsw.mission.targets import TargetSettings
 from fsw.monitor_settings import MonitorSettings
 from fsw.navigation.settings import NavigationSettings
 from fsw.settings import Settings
+from fsw.vehicle import Body
 from sim.scenario.dispersions import Dispersions
 from sim.scenario.environment import BodySettings, EnvironmentSettings
 from sim.scenario.epochs import DEFAULT_EPOCH, Epoch
@@ -180,13 +180,20 @@ class Scenario(Settings):
         """The size that a change of station implies, unless the target gives its own."""
         if target.longitude_shift_deg is None or target.a_km or target.p_km:
             return None
-        return math.cbrt(self.body.mu_km3_s2 / self.body.rotation_rad_s**2)
+        return self.flight_body().synchronous_a_m / 1e3
+
+    def flight_body(self) -> Body:
+        body = self.body
+        j2 = body.j2 if "j2" in self.environment.forces else 0.0
+        return Body(body.mu_km3_s2 * 1e9, body.radius_km * 1e3, j2, body.rotation_rad_s)
 
     def resolved(self) -> dict[str, Any]:
         """Plain data with every default written out, which loads to the same flight."""
         data = self.model_dump(mode="json", exclude_none=True)
         data["guidance"]["aim_fraction"] = self.aim_fraction()
         data["spacecraft"]["dry_mass_kg"] = self.spacecraft.empty_mass_kg
+        environment = self.environment.for_mass(self.spacecraft.mass_kg)
+        data["environment"] = environment.model_dump(mode="json", exclude_none=True)
         computer = data["flight_computer"]
         computer.setdefault("deadline_ms", computer["tick_s"] * 1e3)
         data["truth"].setdefault("step_s", computer["tick_s"])

@@ -63,7 +63,9 @@ def pil(
     return {
         "target": EMULATED,
         "kernels": measured,
-        "not_executed": [short_name(k) for k, recorded in inputs.items() if missing or not recorded],
+        "not_executed": [
+            short_name(k) for k, recorded in inputs.items() if missing or not recorded
+        ],
         "to_install": missing,
         "executed": [EMULATED] if measured else [],
         "compiled_only": [each for each in TARGETS if emit and not (measured and each == EMULATED)],

@@ -190,6 +190,8 @@ def advance(
         if command.issued:
             absorb(world.digest, command_words)
             send(world, command)
+        rows.marks[rows.marked] = world.digest.state
+        rows.marked += 1
     while True:
         if needs_supplies(world, rows):
             return Notice.SUPPLIES.value
