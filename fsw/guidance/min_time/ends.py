@@ -1,0 +1,168 @@
+"""The two ends of a route: the estimate and its costate, and the target."""
+
+import math
+
+from fsw.guidance.min_time.route import EX, EY, LEGS, QX, QY, SPEED, Destination, Route, Stage
+from fsw.guidance.suboptimal.primer import Primer
+from fsw.guidance.suboptimal.problem import turned
+from fsw.guidance.suboptimal.rates import ELEMENTS, Five
+from fsw.kernels import Floats, Vector, kernel, routine
+from fsw.navigation.estimate import Estimate
+from fsw.orbits.target import Goal, Target, is_equatorial
+from fsw.vectors import add_scaled, dot, scale
+
+# The route ends this share of a tolerance short of the target.
+EDGE = 0.6
+# Between orbits of the route, and within a revolution, the periapsis may be a little lower.
+FLOOR_MARGIN = 1.002
+# Averaging fails where thrust is more than this share of gravity.
+MOST_THRUST_OVER_GRAVITY = 0.1
+STIFF = 1e6
+
+
+@routine
+def _axes(qx: float, qy: float, sense: float) -> tuple[Vector, Vector]:
+    """The equinoctial axes in the plane."""
+    inverse = 1.0 / (1.0 + qx * qx + qy * qy)
+    return (
+        scale((1.0 + qx * qx - qy * qy, 2.0 * sense * qx * qy, -2.0 * sense * qy), inverse),
+        scale((2.0 * qx * qy, sense * (1.0 - qx * qx + qy * qy), 2.0 * sense * qx), inverse),
+    )
+
+
+@routine
+def polar(x: float, y: float) -> tuple[float, tuple[float, float]]:
+    length = math.sqrt(x * x + y * y)
+    return (length, (x / length, y / length)) if length > 1e-12 else (1e-12, (1.0, 0.0))
+
+
+@routine
+def _near_edge(goal: Goal, now: float) -> float:
+    return min(max(now, goal.value - EDGE * goal.tolerance), goal.value + EDGE * goal.tolerance)
+
+
+@kernel
+def anchor(estimate: Estimate, target: Target, route: Route) -> int:
+    """Tie the route to the present estimate, and start a solution. A `sense` of 0 starts anew."""
+    orbit, goal = estimate.orbit, route.destination
+    if route.sense == 0.0:
+        final_i = target.i.value if target.i.wanted else orbit.i_rad
+        route.sense = 1.0 if orbit.i_rad + final_i <= math.pi else -1.0
+        route.length_m, route.speed_m_s = orbit.a_m, math.sqrt(orbit.mu_m3_s2 / orbit.a_m)
+    sense, length_m, first = route.sense, route.length_m, route.legs[0]
+    inverse = 1.0 / (1.0 + sense * orbit.normal[2])
+    qx, qy = -sense * orbit.normal[1] * inverse, orbit.normal[0] * inverse
+    x_axis, y_axis = _axes(qx, qy, sense)
+    start = first.accepted_orbit
+    start[SPEED], start[QX], start[QY] = math.sqrt(length_m / orbit.a_m), qx, qy
+    start[EX], start[EY] = dot(orbit.eccentricity, x_axis), dot(orbit.eccentricity, y_axis)
+
+    goal.has_a, goal.has_p, goal.has_e = target.a.wanted, target.p.wanted, target.e.wanted
+    goal.equatorial, goal.has_tilt = is_equatorial(target), target.i.wanted
+    goal.has_node, goal.has_apse = target.raan.wanted and not goal.equatorial, target.argp.wanted
+    size_m = _near_edge(target.p, orbit.p_m) if goal.has_p else _near_edge(target.a, orbit.a_m)
+    goal.size, goal.e = size_m / length_m, _near_edge(target.e, orbit.e)
+    i_rad = _near_edge(target.i, orbit.i_rad)
+    goal.tilt = math.tan(0.5 * (i_rad if sense > 0.0 else math.pi - i_rad))
+    goal.node = (sense * math.cos(target.raan.value), math.sin(target.raan.value))
+    goal.apse = (sense * math.cos(target.argp.value), sense * math.sin(target.argp.value))
+
+    e = goal.e if goal.has_e else 0.0
+    a_m = size_m / (1.0 - e * e) if goal.has_p else size_m if goal.has_a else 0.0
+    floor_m = min(route.least_periapsis_m * FLOOR_MARGIN, orbit.a_m * (1.0 - orbit.e))
+    averaged_m = math.sqrt(MOST_THRUST_OVER_GRAVITY * orbit.mu_m3_s2 / estimate.acceleration_m_s2)
+    needed_m = 1.1 * max(orbit.a_m * (1.0 + orbit.e), a_m * (1.0 + (e if goal.has_e else orbit.e)))
+    route.floor = (min(floor_m, a_m * (1.0 - e)) if a_m else floor_m) / length_m
+    if route.ceiling == 0.0:
+        route.ceiling = max(min(route.most_apoapsis_m, averaged_m), needed_m) / length_m
+    route.oblateness = route.oblateness_m2 / length_m**2
+    route.t_ns, route.acceleration_m_s2 = estimate.t_ns, estimate.acceleration_m_s2
+    route.revolution_s = math.tau * orbit.a_m * math.sqrt(orbit.a_m / orbit.mu_m3_s2)
+    route.stage, route.iterations = Stage.PLACE, 0
+    route.accepted_energy, route.stride = math.inf, 0.0
+    return 0
+
+
+@routine
+def land(goal: Destination, orbit: Floats) -> None:
+    """Move an orbit onto the target, changing only what is targeted."""
+    tilt, node = polar(orbit[QX], orbit[QY])
+    if goal.has_node:
+        tilt, node = max(orbit[QX] * goal.node[0] + orbit[QY] * goal.node[1], 1e-3), goal.node
+    tilt = goal.tilt if goal.has_tilt else tilt
+    e, apse = polar(orbit[EX], orbit[EY])
+    if goal.has_apse:
+        apse = turned(goal.node if goal.equatorial else node, goal.apse)
+        e = max(orbit[EX] * apse[0] + orbit[EY] * apse[1], 1e-2)
+    e = goal.e if goal.has_e else min(e, 0.95)
+    orbit[EX], orbit[EY], orbit[QX], orbit[QY] = e * apse[0], e * apse[1], tilt * node[0], tilt * node[1]
+    if goal.has_a or goal.has_p:
+        orbit[SPEED] = math.sqrt((1.0 - e * e if goal.has_p else 1.0) / goal.size)
+
+
+@routine
+def add_spring(system: Floats, first: int, row: Five, stiffness: float, stretch: float) -> None:
+    """Add stiffness x (stretch + row.step)^2 / 2, for the five unknowns from `first`."""
+    for i in range(ELEMENTS):
+        system[first + i, system.shape[0]] -= stiffness * stretch * row[i]
+        for j in range(i, ELEMENTS):
+            system[first + i, first + j] += stiffness * row[i] * row[j]
+
+
+@routine
+def hold_to_target(system: Floats, first: int, goal: Destination, end: Five, costate: Five) -> None:
+    """Keep a step of the final orbit on the target; what is free then has no costate.
+
+    A target of e alone, or of i alone, is a circle. Going round it bends away from the tangent,
+    which acts as a spring of the costate over the radius.
+    """
+    e, apse = polar(end[EX], end[EY])
+    tilt, node = polar(end[QX], end[QY])
+    by_e = 2.0 / (1.0 - e * e) if goal.has_p else 0.0
+    size_row = (2.0 / end[SPEED], by_e * end[EX], by_e * end[EY], 0.0, 0.0)
+    follow = e / tilt if goal.has_apse and not goal.equatorial else 0.0
+    round_e = end[SPEED] * polar(costate[1], costate[2])[0] / e if goal.has_e else 0.0
+    round_tilt = 2.0 * end[SPEED] * polar(costate[3], costate[4])[0] / (tilt + tilt**3)
+    round_tilt = round_tilt if goal.has_tilt else 0.0
+    rows = (
+        size_row,
+        (0.0, apse[0], apse[1], 0.0, 0.0),
+        (0.0, -apse[1], apse[0], follow * node[1], -follow * node[0]),
+        (0.0, 0.0, 0.0, node[0], node[1]),
+        (0.0, 0.0, 0.0, -node[1], node[0]),
+    )
+    stiffness = (
+        STIFF if goal.has_a or goal.has_p else 0.0,
+        STIFF if goal.has_e else 0.0,
+        STIFF / (1.0 + follow * follow) if goal.has_apse else min(round_e, STIFF),
+        STIFF if goal.has_tilt else 0.0,
+        STIFF if goal.has_node else min(round_tilt, STIFF),
+    )
+    for k in range(ELEMENTS):
+        add_spring(system, first, rows[k], stiffness[k], 0.0)
+
+
+@routine
+def publish(route: Route, start: Five, worth: Five, primer: Primer) -> None:
+    """Steer by `worth`: what a change in each element of the first orbit saves."""
+    speed, ex, ey, qx, qy = start
+    x_axis, y_axis = _axes(qx, qy, route.sense)
+    half, twist = 0.5 * (1.0 + qx * qx + qy * qy), ex * worth[EY] - ey * worth[EX]
+    primer.log_a = -0.5 * speed * worth[SPEED]
+    primer.eccentricity = add_scaled(scale(x_axis, worth[EX]), y_axis, worth[EY])
+    about_x, about_y = half * worth[QX] - qy * twist, half * worth[QY] + qx * twist
+    primer.tilt = add_scaled(scale(x_axis, about_x), y_axis, about_y)
+    primer.burn.plan_t_ns = route.t_ns
+
+    # The rocket equation, leg by leg. Durations move half way, or J2's drift could hunt.
+    route.delta_v_m_s = route.time_to_go_s = 0.0
+    acceleration = route.acceleration_m_s2
+    for k in range(LEGS):
+        leg = route.legs[k]
+        delta_v_m_s = leg.delta_v * route.speed_m_s
+        growth = 1.0 + 0.5 * delta_v_m_s / route.exhaust_speed_m_s
+        duration_s = delta_v_m_s / (acceleration * growth)
+        acceleration *= growth / max(2.0 - growth, 0.1)
+        leg.duration += 0.5 * (duration_s * route.speed_m_s / route.length_m - leg.duration)
+        route.delta_v_m_s += delta_v_m_s
+        route.time_to_go_s += duration_s

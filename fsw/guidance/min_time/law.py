@@ -1,0 +1,139 @@
+"""The minimum-time law.
+
+Averaged over a revolution, the fastest transfer is the shortest path under the metric of
+H(x, c), the mean of |B'c|. The law finds that path in the background and thrusts along B'c, with
+c the costate at its start. The Q-law steers whenever there is no fresh plan.
+"""
+
+import math
+from typing import Any
+
+from fsw.guidance.law import Law, LawContext, Verdict
+from fsw.guidance.min_time.parameters import MinTimeParameters
+from fsw.guidance.min_time.planner import RoutePlanner
+from fsw.guidance.min_time.route import Route, Stage
+from fsw.guidance.qlaw import QLaw
+from fsw.guidance.suboptimal.aim import periapsis_floor_m
+from fsw.guidance.suboptimal.finisher import Finisher
+from fsw.guidance.suboptimal.law import open_orbit_refusal
+from fsw.guidance.suboptimal.planner import new_burn
+from fsw.guidance.suboptimal.primer import Primer, steer
+from fsw.messages import NEVER_NS
+from fsw.orbits.orbit import Orbit
+from fsw.orbits.target import Target
+from fsw.vehicle import Body, Vehicle
+
+MOST_ECCENTRICITY = 0.95
+CEILING_RADII = 40.0
+STALE_SHARE = 0.2  # of its time to go, after which a plan no longer steers
+
+
+class MinTime(Law[MinTimeParameters]):
+    """The fastest many-revolution transfer, re-planned in the background."""
+
+    Parameters = MinTimeParameters
+
+    def __init__(self, context: LawContext, parameters: MinTimeParameters) -> None:
+        super().__init__(context, parameters)
+        body, fallback = context.body, context.parameters["qlaw"]
+        floor_km = parameters.least_periapsis_km or fallback.least_periapsis_km
+        clearance_m = context.parameters["suboptimal"].least_altitude_km * 1e3
+        self._floor_m = floor_km * 1e3 if floor_km else body.radius_m + clearance_m
+        changes = {"hand_over": False, "least_periapsis_km": self._floor_m / 1e3}
+        self._qlaw = QLaw(context, fallback.model_copy(update=changes))
+        self._finisher = Finisher(context, parameters.finish_revolutions, self._floor_m, parameters.finish_change)
+        self._route = route = Route(
+            most_iterations=parameters.most_iterations,
+            exhaust_speed_m_s=context.vehicle.exhaust_speed_m_s,
+            oblateness_m2=body.j2 * body.radius_m**2,
+            least_periapsis_m=self._floor_m,
+            most_apoapsis_m=(parameters.most_apoapsis_km or 0.0) * 1e3
+            or CEILING_RADII * body.radius_m,
+        )
+        primer = Primer(burn=new_burn(context))
+        self._burn, self._estimate = primer.burn, context.estimate
+        self._burn.duration_s = math.inf
+        self._planner = RoutePlanner(context, route, primer)
+        self._steer = context.meter.bind(steer, context.estimate, primer, context.steering)
+        self._steering_ns = max(self._steer.call_ns, self._qlaw.least_budget_ns())
+        self._plans = self._failures = 0
+        self.start()
+
+    @classmethod
+    def refusal(
+        cls,
+        orbit: Orbit,
+        target: Target,
+        body: Body,
+        vehicle: Vehicle,
+        parameters: MinTimeParameters,
+    ) -> str | None:
+        if refusal := open_orbit_refusal(orbit, target):
+            return refusal
+        if max(orbit.e, target.e.value) > MOST_ECCENTRICITY:
+            return f"it plans for e up to {MOST_ECCENTRICITY}; use qlaw or invariants"
+        return None
+
+    def least_budget_ns(self) -> int:
+        return self._steering_ns
+
+    def start(self) -> None:
+        self._qlaw.start()
+        self._finisher.start()
+        self._planner.forget()
+        self._burn.least_periapsis_m = periapsis_floor_m(self.context.target, self._floor_m)
+        self._following = False
+        self._due_ns = self._stale_ns = 0
+        self._rest_revolutions = 0.25
+
+    def guide(self) -> Verdict | None:
+        if self._finisher.guide(self._steering_ns):
+            return None
+        now_ns = self._estimate.t_ns
+        if now_ns >= self._due_ns:
+            self._plan()
+        if now_ns < self._stale_ns:
+            self._steer.run()
+            return None
+        if self._following:
+            self._fall_back("plan_stale", "the next plan is late: the budget is too small")
+        return self._qlaw.guide()
+
+    def summary(self) -> dict[str, Any]:
+        return {"plans": self._plans, "failed_plans": self._failures}
+
+    def _plan(self) -> None:
+        context, route = self.context, self._route
+        least_ns = self._steering_ns + self._planner.least_budget_ns()
+        if context.budget_ns < least_ns:
+            self._due_ns = NEVER_NS
+            self._fall_back("plan_starved", f"planning needs a budget of {least_ns / 1e6:.3f} ms")
+        elif (ending := self._planner.work(self._steering_ns)) is Stage.FOUND:
+            self._follow()
+        elif ending is Stage.FAILED:
+            self._failures += 1
+            self._planner.forget()
+            rest_s = self._rest_revolutions * route.revolution_s
+            self._due_ns = self._estimate.t_ns + int(rest_s * 1e9)
+            self._rest_revolutions *= 2.0
+            self._fall_back("plan_failed", f"no convergence in {route.iterations} iterations")
+
+    def _follow(self) -> None:
+        route = self._route
+        self._plans += 1
+        wait_s = min(self.parameters.replan_share * route.time_to_go_s, route.revolution_s)
+        self._due_ns = route.t_ns + int(wait_s * 1e9)
+        self._stale_ns = route.t_ns + int(STALE_SHARE * route.time_to_go_s * 1e9)
+        if not self._following and self._estimate.t_ns < self._stale_ns:
+            self._following = True
+            self.context.events.info(
+                "plan_converged",
+                iterations=route.iterations,
+                delta_v_m_s=route.delta_v_m_s,
+                time_to_go_s=route.time_to_go_s,
+            )
+
+    def _fall_back(self, event: str, reason: str) -> None:
+        self.context.events.warning(event, reason=reason, steering="qlaw")
+        self._following, self._stale_ns = False, 0
+        self._qlaw.start()

@@ -1,0 +1,95 @@
+"""A route: a chain of orbits from the present one to the target.
+
+An orbit is five equinoctial elements: the circular speed, the eccentricity vector, and
+tan(i/2) towards the node. Lengths are in the semi-major axis at which the route began, and
+speeds in its circular speed. A route that is mostly retrograde is planned in axes turned half
+a turn about x, which keeps it clear of the elements' one singularity.
+"""
+
+import enum
+
+from fsw.guidance.suboptimal.rates import ELEMENTS, Five
+from fsw.kernels import Floats, Struct, Structs, array, routine
+
+LEGS = 16
+SPEED, EX, EY, QX, QY = range(ELEMENTS)
+# A leg's unknowns in a Newton step: its costate, its last orbit, and its first.
+COSTATE, END, START = 0, ELEMENTS, 2 * ELEMENTS
+UNKNOWNS = 3 * ELEMENTS
+
+
+class Stage(enum.IntEnum):
+    """The work that comes next, or how it ended."""
+
+    PLACE = 0
+    WEIGH = 1
+    LINK = 2
+    SOLVE = 3
+    FOUND = 4
+    FAILED = 5
+
+
+class Leg(Struct):
+    orbit: Floats = array(ELEMENTS)  # at its start
+    costate: Floats = array(ELEMENTS)
+    accepted_orbit: Floats = array(ELEMENTS)
+    accepted_costate: Floats = array(ELEMENTS)
+    delta_v: float
+    duration: float  # for J2's drift; held during a solution
+    curvature: Floats = array(ELEMENTS, ELEMENTS + 1)  # of H^2/2 in the costate, and the residual
+    system: Floats = array(UNKNOWNS, UNKNOWNS + 1)
+    step: Floats = array(UNKNOWNS)
+
+
+class Destination(Struct):
+    """The target in the route's axes and units."""
+
+    has_a: bool
+    has_p: bool
+    has_e: bool
+    has_tilt: bool
+    has_node: bool
+    has_apse: bool
+    equatorial: bool  # the apse then counts from `node`, wherever the real node is
+    size: float
+    e: float
+    tilt: float
+    node: tuple[float, float]
+    apse: tuple[float, float]  # from the node
+
+
+class Route(Struct):
+    most_iterations: int
+    exhaust_speed_m_s: float
+    oblateness_m2: float
+    least_periapsis_m: float
+    most_apoapsis_m: float
+    length_m: float
+    speed_m_s: float
+    sense: float  # -1 in the turned axes
+    t_ns: int
+    acceleration_m_s2: float
+    floor: float
+    ceiling: float
+    oblateness: float
+    destination: Destination
+    stage: Stage
+    iterations: int
+    leg: int  # the one being worked on
+    sweeps: int  # of that leg
+    damping: float
+    best: float  # of that leg's sweeps
+    energy: float
+    accepted_energy: float
+    stride: float  # the share of the Newton step being tried
+    delta_v_m_s: float
+    time_to_go_s: float
+    revolution_s: float
+    costate_step: Floats = array(ELEMENTS)
+    system: Floats = array(ELEMENTS, ELEMENTS + 1)
+    legs: Structs[Leg] = array(LEGS + 1)  # the last holds only the final orbit
+
+
+@routine
+def five(values: Floats) -> Five:
+    return (values[0], values[1], values[2], values[3], values[4])
