@@ -116,7 +116,11 @@ def _add_leg(route: Route, leg: Leg, start: Five, end: Five) -> None:
         system[END + element, UNKNOWNS] += leg.delta_v * rise * (0.5 / NUDGE)
         system[START + element, UNKNOWNS] += leg.delta_v * rise * (0.5 / NUDGE)
     now = trespass(route, end)
-    by = (trespass(route, _nudged(end, SPEED)), trespass(route, _nudged(end, EX)), trespass(route, _nudged(end, EY)))
+    by = (
+        trespass(route, _nudged(end, SPEED)),
+        trespass(route, _nudged(end, EX)),
+        trespass(route, _nudged(end, EY)),
+    )
     for k in range(2):
         if now[k] > 0.0:
             slopes = (by[0][k] - now[k], by[1][k] - now[k], by[2][k] - now[k], 0.0, 0.0)
@@ -162,11 +166,19 @@ def solve(route: Route, primer: Primer) -> int:
                 longest = max(longest, abs(move) / (leg.orbit[SPEED] if j == SPEED else 1.0))
     # A step that had to be cut short was modelled too hopefully, by about that much.
     promise = saving * (route.stride if route.stride > 0.0 else 1.0)
-    route.stride = min(2.0 * route.stride if route.stride > 0.0 else 1.0, 1.0, LONGEST_STEP / longest)
+    route.stride = min(
+        2.0 * route.stride if route.stride > 0.0 else 1.0, 1.0, LONGEST_STEP / longest
+    )
     route.stage = Stage.PLACE
     if promise < TOLERANCE * route.accepted_energy and route.iterations > 1:
         first, last = route.legs[0].system, UNKNOWNS
-        worth = (first[10, last], first[11, last], first[12, last], first[13, last], first[14, last])
+        worth = (
+            first[10, last],
+            first[11, last],
+            first[12, last],
+            first[13, last],
+            first[14, last],
+        )
         publish(route, five(route.legs[0].orbit), worth, primer)
         route.stage = Stage.FOUND
     elif route.iterations >= route.most_iterations or not math.isfinite(saving):

@@ -95,7 +95,12 @@ def land(goal: Destination, orbit: Floats) -> None:
         apse = turned(goal.node if goal.equatorial else node, goal.apse)
         e = max(orbit[EX] * apse[0] + orbit[EY] * apse[1], 1e-2)
     e = goal.e if goal.has_e else min(e, 0.95)
-    orbit[EX], orbit[EY], orbit[QX], orbit[QY] = e * apse[0], e * apse[1], tilt * node[0], tilt * node[1]
+    orbit[EX], orbit[EY], orbit[QX], orbit[QY] = (
+        e * apse[0],
+        e * apse[1],
+        tilt * node[0],
+        tilt * node[1],
+    )
     if goal.has_a or goal.has_p:
         orbit[SPEED] = math.sqrt((1.0 - e * e if goal.has_p else 1.0) / goal.size)
 

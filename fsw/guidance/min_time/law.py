@@ -41,7 +41,9 @@ class MinTime(Law[MinTimeParameters]):
         self._floor_m = floor_km * 1e3 if floor_km else body.radius_m + clearance_m
         changes = {"hand_over": False, "least_periapsis_km": self._floor_m / 1e3}
         self._qlaw = QLaw(context, fallback.model_copy(update=changes))
-        self._finisher = Finisher(context, parameters.finish_revolutions, self._floor_m, parameters.finish_change)
+        self._finisher = Finisher(
+            context, parameters.finish_revolutions, self._floor_m, parameters.finish_change
+        )
         self._route = route = Route(
             most_iterations=parameters.most_iterations,
             exhaust_speed_m_s=context.vehicle.exhaust_speed_m_s,

@@ -79,7 +79,11 @@ def hamiltonian(ex: float, ey: float, costate: Five) -> float:
 @routine
 def _sweep(route: Route, leg: Leg, start: Five, end: Five) -> tuple[float, float]:
     """Find a Newton step for a leg's costate. Returns c.d - H^2/2, and what the step would add."""
-    system, costate, change = route.system, five(leg.costate), displacement(route, leg.duration, start, end)
+    system, costate, change = (
+        route.system,
+        five(leg.costate),
+        displacement(route, leg.duration, start, end),
+    )
     shape = shape_of(0.5 * (start[1] + end[1]), 0.5 * (start[2] + end[2]))
     softness, place, mean, soft = _softness(costate), (1.0, 0.0), 0.0, 0.0
     clear(system)

@@ -34,7 +34,7 @@ def rough_delta_v_m_s(orbit: Orbit, target: Target) -> float:
     if not 0.0 <= orbit.e < 1.0:
         return math.inf
     error = errors(orbit, target, 0.0)
-    size = 0.5 * (error.a / orbit.a_m + error.p / orbit.p_m)
+    size = 1.0 / math.sqrt(abs(1.0 - error.a / orbit.a_m - error.p / orbit.p_m)) - 1.0
     turn = error.argp * math.sqrt(orbit.e * abs(orbit.e - error.e))
     swing = error.raan**2 * orbit.sin_i * abs(math.sin(orbit.i_rad - error.i))
     squares = size**2 + 0.42 * (error.e**2 + turn**2) + 2.47 * (error.i**2 + swing)

@@ -81,7 +81,9 @@ class Finisher:
         if self.near:
             planner.start(self._least_periapsis_m)
         elif reach_m_s:
-            wait_s = 0.25 * (problem.delta_v_m_s - reach_m_s) / acceleration
+            wait_s = min(
+                0.25 * (problem.delta_v_m_s - reach_m_s) / acceleration, self._revolution_s
+            )
             wait_s = max(wait_s, reach_m_s / acceleration / LOOKS_PER_REVOLUTION)
             self._look_ns = self._estimate.t_ns + int(wait_s * 1e9)
         return self.near
