@@ -19,6 +19,7 @@ _HOMES = {
     "json_schema": "sim.scenario.catalogue",
     "montecarlo": "sim.campaign.montecarlo",
     "open_run": "sim.results.run_folder",
+    "report": "sim.results.report",
     "run": "sim.flight",
     "sweep": "sim.campaign.sweep",
     "tune": "sim.campaign.tune",

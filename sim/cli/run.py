@@ -54,6 +54,12 @@ def run(
         print_closing_table(flown)
     elif flown.outcome == "link_lost":
         print(f"error: {flown.summary['reason']}", file=sys.stderr)
+    if report:
+        from sim.results.report import report as write_report
+
+        page = write_report(flown)
+        if not quiet:
+            print(f"Report: {page}")
     raise typer.Exit(_EXIT_STATUS.get(flown.outcome, options.EXIT_NOT_REACHED))
 
 
