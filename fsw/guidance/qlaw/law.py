@@ -1,11 +1,14 @@
-"""The Q-law's place in the executive: steer, then scan the orbit with what budget is left."""
+"""The Q-law's place in the executive: steer, then plan with what budget is left."""
 
 import math
 
 from fsw.guidance.law import Law, LawContext, Verdict
-from fsw.guidance.qlaw.effectivity import Scan, Yardstick, scan_orbit
+from fsw.guidance.qlaw.arcs import new_arcs, restart_arcs
+from fsw.guidance.qlaw.effectivity import Scan, scan_orbit
 from fsw.guidance.qlaw.parameters import QLawParameters, new_quotient
-from fsw.guidance.qlaw.steer import MOST_ECCENTRICITY, Pilot, steer
+from fsw.guidance.qlaw.steer import Pilot, steer
+from fsw.guidance.qlaw.survey import survey_refusal
+from fsw.guidance.suboptimal.finisher import Finisher
 from fsw.orbits.orbit import Orbit
 from fsw.orbits.target import Target
 from fsw.vehicle import Body, Vehicle
@@ -18,46 +21,51 @@ class QLaw(Law[QLawParameters]):
 
     def __init__(self, context: LawContext, parameters: QLawParameters) -> None:
         super().__init__(context, parameters)
-        coasts = parameters.effectivity_cutoff > 0 or parameters.relative_effectivity_cutoff > 0
+        revolutions = parameters.last_stretch_revolutions
         self.quotient = quotient = new_quotient(parameters, context.body)
-        self._yardstick, self._scan = Yardstick(), Scan(points=parameters.scan_points)
-        self._pilot = Pilot(
-            period_s=context.period_s,
+        self._scan = Scan(points=parameters.scan_points)
+        self._pilot = pilot = Pilot(
             absolute_cutoff=parameters.effectivity_cutoff,
             relative_cutoff=parameters.relative_effectivity_cutoff,
             slide_below_m_s=parameters.slide_below_m_s,
-            remembers=coasts and parameters.yardstick == "previous_revolution",
-            least_arc_rad=math.radians(parameters.least_arc_deg),
+            remembers=parameters.coasts and parameters.yardstick == "previous_revolution",
+            look_ahead_rad=math.radians(parameters.look_ahead_deg),
             endgame_rad=math.tau * parameters.endgame_revolutions,
             endgame_cutoff=parameters.endgame_cutoff,
             endgame_release=parameters.endgame_release,
+            hand_over_rad=math.tau * revolutions,
+            arcs=new_arcs(context, parameters.least_arc_deg),
         )
         bind = context.meter.bind
-        structs = (context.estimate, context.target, quotient, self._yardstick, self._pilot)
-        self._steer = bind(steer, *structs, context.steering)
-        scans = coasts and parameters.yardstick == "scan"
-        self._scanner = bind(scan_orbit, quotient, self._scan, self._yardstick) if scans else None
+        self._steer = bind(steer, context.estimate, context.target, quotient, pilot, context.steering)
+        self._scanner = self._finisher = None
+        if parameters.coasts and parameters.yardstick == "scan":
+            self._scanner = bind(scan_orbit, quotient, self._scan, pilot.yardstick)
+        if revolutions:
+            floor_m = (parameters.least_periapsis_km or 0.0) * 1e3
+            self._finisher = Finisher(context, revolutions, floor_m)
 
     @classmethod
     def refusal(
         cls, orbit: Orbit, target: Target, body: Body, vehicle: Vehicle, parameters: QLawParameters
     ) -> str | None:
-        if target.station.wanted:
-            return "qlaw does not control longitude; use station_change"
-        if max(orbit.e, target.e.value) >= MOST_ECCENTRICITY or target.a.value < 0:
-            return f"qlaw flies between ellipses with e below {MOST_ECCENTRICITY}; use invariants"
-        return None
+        return survey_refusal("qlaw", orbit, target)
 
     def least_budget_ns(self) -> int:
         return self._steer.cost_ns() + (self._scanner.cost_ns(1) if self._scanner else 0)
 
     def start(self) -> None:
-        self._yardstick.clear()
+        self.quotient.survey.aimed = False
         self._scan.done = 0
-        self._pilot.aimed = False
+        self._pilot.yardstick.clear()
+        restart_arcs(self._pilot.arcs)
+        if self._finisher:
+            self._finisher.start()
 
     def guide(self) -> Verdict | None:
-        self._steer.run()
+        near = self._steer.run()
         if self._scanner:
             self._scanner.run_slice(self._scan.points)
+        if self._finisher and (near or self._finisher.ready):
+            self._finisher.guide()
         return None

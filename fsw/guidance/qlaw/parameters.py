@@ -10,6 +10,7 @@ from fsw.settings import Settings
 from fsw.vehicle import Body
 
 _CLEARANCE_M = 100e3
+_HAND_OVER_REVOLUTIONS = 1.5
 
 
 class QLawParameters(Settings):
@@ -34,7 +35,7 @@ class QLawParameters(Settings):
         10.0, ge=0, le=180, description="The shortest burn or coast that a cut-off may cause"
     )
     weight_a: float = Field(1.0, gt=0, description="Weight of the semi-major axis, or of `p_km`")
-    weight_e: float = Field(1.0, gt=0, description="Weight of the eccentricity")
+    weight_e: float = Field(1.25, gt=0, description="Weight of the eccentricity")
     weight_i: float = Field(2.0, gt=0, description="Weight of the inclination")
     weight_raan: float = Field(2.0, gt=0, description="Weight of the node")
     weight_argp: float = Field(1.0, gt=0, description="Weight of the argument of periapsis")
@@ -46,7 +47,7 @@ class QLawParameters(Settings):
     gradient: Literal["blended", "frozen", "full"] = Field(
         "blended",
         description="Whether the largest rates are held fixed, differentiated, or differentiated "
-        "in part, by the three shares below",
+        "in part, by the shares below",
     )
     own_size_share: float = Field(
         0.0, ge=0, le=1, description="Share of the change with a of the largest rate of a"
@@ -56,6 +57,9 @@ class QLawParameters(Settings):
         ge=0,
         le=10,
         description="Share of the change with a of the other rates; more overshoots a further",
+    )
+    overshoot_revolutions: float = Field(
+        0.8, ge=0, description="With less thrusting than this to go, `size_share` fades away"
     )
     shape_share: float = Field(
         0.0, ge=0, le=10, description="Share of the change of every rate with e and argp"
@@ -68,21 +72,45 @@ class QLawParameters(Settings):
     dead_band: float = Field(
         0.5, ge=0, le=0.95, description="The share of a tolerance that counts as no error"
     )
-    hand_over: bool = Field(
-        True, description="Let `suboptimal` fly the last stretch, when it would arrive sooner"
+    look_ahead_deg: float = Field(
+        25.0,
+        ge=0,
+        le=90,
+        description="The direction allows for the curvature of Q over a burn this long",
     )
     endgame_revolutions: float = Field(
-        0.3, ge=0, description="With less thrusting than this to go, `endgame_cutoff` applies"
+        0.7,
+        ge=0,
+        description="With less thrusting than this to go, two cut-offs against chatter rise from "
+        "zero to the values below",
     )
     endgame_cutoff: float = Field(
-        0.5, ge=0, lt=1, description="Absolute effectivity needed to start a burn near the target"
+        0.9, ge=0, le=0.95, description="Absolute effectivity that starts a burn at the target"
     )
     endgame_release: float = Field(
-        0.1, ge=0, lt=1, description="Absolute effectivity at which a burn near the target ends"
+        0.25, ge=0, le=0.95, description="Absolute effectivity that ends a burn at the target"
     )
-    overshoot_revolutions: float = Field(
-        0.5, ge=0, description="With less thrusting than this to go, `size_share` fades away"
+    hand_over: bool = Field(
+        True, description="Let `suboptimal` fly the last stretch in least time, if the budget allows"
     )
+    hand_over_revolutions: float | None = Field(
+        None,
+        gt=0,
+        le=10,
+        description="The thrusting to go at which it may take over. If left out, 1.5; but a law "
+        "that coasts to save propellant then keeps the last stretch",
+    )
+
+    @property
+    def coasts(self) -> bool:
+        return self.effectivity_cutoff > 0 or self.relative_effectivity_cutoff > 0
+
+    @property
+    def last_stretch_revolutions(self) -> float:
+        """0 when nothing is handed over."""
+        if not self.hand_over:
+            return 0.0
+        return self.hand_over_revolutions or (0.0 if self.coasts else _HAND_OVER_REVOLUTIONS)
 
 
 def new_quotient(parameters: QLawParameters, body: Body) -> Quotient:

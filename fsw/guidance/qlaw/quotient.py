@@ -46,7 +46,7 @@ def _size_scaling(orbit: Orbit, target: Target) -> tuple[float, float]:
 
 @routine
 def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
-    """Find the delta-v to go and its gradient on an ellipse, once the survey has been aimed."""
+    """Find the delta-v to go and its gradient on an ellipse."""
     take_survey(orbit, target, quotient.survey)
     scaling, scaling_by_a = 1.0, 0.0
     if quotient.scales_size and target.a.wanted:

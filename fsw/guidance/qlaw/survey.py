@@ -15,6 +15,7 @@ from fsw.vectors import add, add_scaled, cross, dot, scale
 
 SIZE, ECCENTRICITY, INCLINATION, NODE, PERIAPSIS = range(5)
 ELEMENT_COUNT = 5
+MOST_ECCENTRICITY = 0.995
 
 # Below this, e or sin i is rounding error, and gives no direction.
 _NO_DIRECTION = 1e-12
@@ -33,7 +34,7 @@ class Element(Struct):
 class Survey(Struct):
     dead_band: float  # the share of each tolerance that counts as no error
     node_share: float  # b: how much of the periapsis's largest rate comes from moving the node
-    target_node: Vector
+    aimed: bool  # clear this when the target changes
     target_normal: Vector
     target_periapsis: Vector
     x_axis: Vector
@@ -46,13 +47,22 @@ class Survey(Struct):
     elements: Structs[Element] = array(ELEMENT_COUNT)
 
 
+def survey_refusal(law: str, orbit: Orbit, target: Target) -> str | None:
+    """Why a law that steers by surveys cannot fly a transfer, or None."""
+    if target.station.wanted:
+        return f"{law} does not control longitude; use station_change"
+    if max(orbit.e, target.e.value) >= MOST_ECCENTRICITY or target.a.value < 0:
+        return f"{law} flies between ellipses with e below {MOST_ECCENTRICITY}; use invariants"
+    return None
+
+
 @routine
-def aim(target: Target, survey: Survey) -> None:
+def _aim(target: Target, survey: Survey) -> None:
     """Take a new target. This spares every later survey its sines and cosines."""
     i, raan, argp = target.i.value, target.raan.value, target.argp.value
     node = (math.cos(raan), math.sin(raan), 0.0)
     normal = (math.sin(i) * node[1], -math.sin(i) * node[0], math.cos(i))
-    survey.target_node, survey.target_normal = node, normal
+    survey.aimed, survey.target_normal = True, normal
     survey.target_periapsis = add_scaled(
         scale(node, math.cos(argp)), cross(normal, node), math.sin(argp)
     )
@@ -176,7 +186,9 @@ def _survey_shape(orbit: Orbit, target: Target, survey: Survey) -> None:
 
 @routine
 def take_survey(orbit: Orbit, target: Target, survey: Survey) -> None:
-    """Fill in a survey of an ellipse, once `aim` has been given the target."""
+    """Fill in a survey of an ellipse."""
+    if not survey.aimed:
+        _aim(target, survey)
     _place(orbit, survey)
     _survey_size(orbit, target, survey)
     _survey_plane(orbit, target, survey)
