@@ -37,7 +37,9 @@ class QLaw(Law[QLawParameters]):
             arcs=new_arcs(context, parameters.least_arc_deg),
         )
         bind = context.meter.bind
-        self._steer = bind(steer, context.estimate, context.target, quotient, pilot, context.steering)
+        self._steer = bind(
+            steer, context.estimate, context.target, quotient, pilot, context.steering
+        )
         self._scanner = self._finisher = None
         if parameters.coasts and parameters.yardstick == "scan":
             self._scanner = bind(scan_orbit, quotient, self._scan, pilot.yardstick)

@@ -10,7 +10,7 @@ from fsw.settings import Settings
 from fsw.vehicle import Body
 
 _CLEARANCE_M = 100e3
-_HAND_OVER_REVOLUTIONS = 1.5
+_HAND_OVER_REVOLUTIONS = 1.0
 
 
 class QLawParameters(Settings):
@@ -91,13 +91,14 @@ class QLawParameters(Settings):
         0.25, ge=0, le=0.95, description="Absolute effectivity that ends a burn at the target"
     )
     hand_over: bool = Field(
-        True, description="Let `suboptimal` fly the last stretch in least time, if the budget allows"
+        True,
+        description="Let `suboptimal` fly the last stretch in least time, if the budget allows",
     )
     hand_over_revolutions: float | None = Field(
         None,
         gt=0,
         le=10,
-        description="The thrusting to go at which it may take over. If left out, 1.5; but a law "
+        description="The thrusting to go at which it may take over. If left out, 1; but a law "
         "that coasts to save propellant then keeps the last stretch",
     )
 
