@@ -1,0 +1,163 @@
+"""The averaged problem, solved by shooting.
+
+The unknowns are five numbers, whose direction gives the costate and whose length gives the
+delta-v, and the target's free coordinates. The extremal must end on the target, with its costate
+square to every direction that the target leaves free.
+"""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from fsw.kernels import Floats
+from fsw.kernels.define import Backend
+from sim.reference.optimum.answer import Answer, ranked
+from sim.reference.optimum.extremal import COSTATES, LONGITUDE, TIME, Extremal, integrate
+from sim.reference.optimum.gauss import Slow, primer
+from sim.reference.optimum.linear import Arc
+from sim.reference.optimum.transfer import Transfer
+
+_NUDGE = 1e-6
+_MOST_TRIES = 30
+_FLOOR = 1.3  # of the body's radius: a wide penalty is a gentle one, which shooting can follow
+
+
+@dataclass(frozen=True)
+class Grid:
+    """How an extremal is integrated: see `Extremal`."""
+
+    steps: int = 20
+    nodes: int = 40
+    smoothing: float = 0.05
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class AveragedAnswer(Answer):
+    aim: Floats  # the costate in a basis whose primers are orthonormal, with delta-v as its length
+    grid: Grid
+
+
+class AveragedSolver:
+    def __init__(self, transfer: Transfer, backend: Backend) -> None:
+        self._transfer = transfer
+        self._extremal = Extremal(
+            acceleration=transfer.acceleration, flow=transfer.flow, floor=_FLOOR * transfer.surface
+        )
+        self._integrate = backend.bind(integrate, (self._extremal,))
+        self._revolution = Arc(transfer, math.tau)
+        self._basis = self._revolution.basis()
+
+    def quickest(self) -> AveragedAnswer | None:
+        """Solve on a coarse grid from several guesses, and refine the quickest."""
+        guesses = sorted(
+            map(self._guess, self._transfer.guesses()), key=lambda g: math.hypot(*g[0])
+        )
+        found = [self._solve(aim, free, Grid()) for aim, free in guesses[:6]]
+        # Scatter breaks any symmetry that holds a guess on a saddle; long transfers have them.
+        enough = 12 if math.hypot(*guesses[0][0]) > 0.5 else 3
+        random = np.random.default_rng(0)
+        for attempt in range(_MOST_TRIES):
+            if sum(each.converged for each in ranked(found)) >= enough:
+                break
+            aim, free = guesses[attempt % min(len(guesses), 2)]
+            scatter = random.normal(0.0, random.uniform(0.1, 0.6) * math.hypot(*aim), 5)
+            found.append(self._solve((aim + scatter) * random.uniform(0.4, 1.0), free, Grid()))
+        refined: list[AveragedAnswer] = []
+        for answer in ranked(found)[:4]:
+            refined.append(self._refine(self._lift(answer)))
+            if refined[-1].converged:
+                break
+        return ranked(refined)[0] if refined else None
+
+    def steering(self, answer: AveragedAnswer, longitude: Floats) -> Floats:
+        """The direction of thrust at each longitude, a row each."""
+        grid = replace(Grid(), stiffness=answer.grid.stiffness)
+        path = np.array([self._shoot(answer.aim * s, grid) for s in np.linspace(1e-9, 1.0, 25)])
+        path = path[np.isfinite(path).all(axis=1)]
+        y = [np.interp(longitude, path[:, LONGITUDE], column) for column in path.T]
+        x, costate = Slow(*y[:LONGITUDE]), Slow(*y[COSTATES:])  # type: ignore[arg-type]
+        along = np.transpose(primer(x, costate, 1.0, np.cos(longitude), np.sin(longitude)))  # type: ignore[arg-type]
+        return np.asarray(along / np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-12))
+
+    def _guess(self, free: Floats) -> tuple[Floats, Floats]:
+        costate, delta_v = self._revolution.cheapest(free)
+        direction = np.linalg.solve(self._basis, costate)
+        return direction * delta_v / np.linalg.norm(direction), free
+
+    def _shoot(self, aim: Floats, grid: Grid) -> Floats:
+        """The final state, or NaN if the extremal cannot be followed that far."""
+        extremal, delta_v = self._extremal, math.hypot(*aim)
+        extremal.steps, extremal.nodes, extremal.delta_v = grid.steps, grid.nodes, delta_v
+        extremal.smoothing, extremal.stiffness = grid.smoothing, grid.stiffness
+        state = extremal.state
+        state[:TIME], state[TIME] = self._transfer.start, 0.0
+        state[COSTATES:] = self._basis @ aim / delta_v
+        return state * (math.nan if self._integrate() else 1.0)
+
+    def _solve(
+        self, aim: Floats, free: Floats, grid: Grid, reach: float = 0.3
+    ) -> AveragedAnswer | None:
+        """The nearest that Newton's method comes, with a first step of at most `reach`."""
+        transfer = self._transfer
+        for shrink in (1.0, 0.8, 0.7, 0.5, 0.3):
+            if np.isfinite(self._shoot(aim := aim * shrink, grid)).all():
+                break
+        else:
+            return None
+        size = math.hypot(*aim)
+        free_unit, costate_unit = min(10 * size, 1.0), np.linalg.norm(self._basis @ aim) / size
+        # A nudge to the free coordinates needs no new shot, nor one to the aim a new target.
+        shot = functools.lru_cache(8)(lambda step: self._shoot(aim + np.array(step) * size, grid))
+
+        @functools.lru_cache(8)
+        def target(step: tuple[float, ...]) -> tuple[Floats, Floats]:
+            at = free + np.array(step) * free_unit
+            return transfer.end(at), transfer.tangents(at)
+
+        def conditions(step: Floats) -> Floats:
+            end, (wanted, tangents) = shot(tuple(step[:5])), target(tuple(step[5:]))
+            across = tangents @ end[COSTATES:] / costate_unit
+            return np.concatenate([(end[:LONGITUDE] - wanted) / min(size, 1.0), across])
+
+        def jacobian(step: Floats) -> Floats:
+            here = conditions(step)
+            columns = [conditions(step + nudge) - here for nudge in _NUDGE * np.eye(len(step))]
+            return np.asarray(np.nan_to_num(np.transpose(columns) / _NUDGE))
+
+        with np.errstate(all="ignore"):
+            first = np.zeros(5 + len(free))
+            fit = least_squares(
+                conditions, first, jacobian, x_scale=reach, ftol=1e-4, gtol=1e-10, max_nfev=40
+            )
+        aim, free = aim + fit.x[:5] * size, free + fit.x[5:] * free_unit
+        end = self._shoot(aim, grid)
+        residual = float(np.abs(fit.fun).max()) if transfer.admits(free) else 1.0
+        lowest = self._extremal.lowest
+        return AveragedAnswer(end[:TIME], float(end[TIME]), free, residual, lowest, aim, grid)
+
+    def _lift(self, answer: AveragedAnswer) -> AveragedAnswer:
+        """Raise a path that goes through the body, by a penalty that stiffens in steps."""
+        stiffness, stride, slope = 0.5, 0.7, np.zeros(5)
+        for _ in range(60):
+            if answer.lowest >= 1.002 * self._transfer.surface or not answer.converged:
+                break
+            grid = Grid(steps=60, nodes=64, stiffness=stiffness * math.exp(stride))
+            stiffer = self._solve(answer.aim + slope * stride, answer.free, grid, reach=0.02)
+            if stiffer and stiffer.converged:
+                slope = (stiffer.aim - answer.aim) / stride
+                answer, stiffness, stride = stiffer, grid.stiffness, min(1.3 * stride, 0.7)
+            elif (stride := stride / 3) < 0.01:
+                break
+        return answer
+
+    def _refine(self, answer: AveragedAnswer) -> AveragedAnswer:
+        for smoothing in (0.02, 0.005):
+            grid = answer.grid
+            grid = Grid(min(2 * grid.steps, 120), 2 * grid.nodes, smoothing, grid.stiffness)
+            finer = self._solve(answer.aim, answer.free, grid, reach=0.05)
+            answer = finer or replace(answer, residual=1.0)
+        return answer

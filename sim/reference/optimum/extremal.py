@@ -1,0 +1,105 @@
+"""Integrates an extremal of the averaged problem: the slow elements and their costates.
+
+Against delta-v, the Hamiltonian is the mean over a revolution, in time, of
+
+    sqrt(|primer|^2 + smoothing^2) - stiffness * depth^3
+
+where depth is how far the radius is below a floor, as a share of the floor.
+"""
+
+import math
+
+from fsw.kernels import Floats, Struct, array, kernel, routine
+from sim.reference.optimum.gauss import Slow, element_rates, primer
+
+# The state holds the five slow elements, the mean longitude, the time and the five costates.
+LONGITUDE, TIME, COSTATES, SIZE = 5, 6, 7, 12
+LEFT_THE_DOMAIN = 1
+
+
+class Extremal(Struct):
+    delta_v: float
+    steps: int
+    nodes: int  # of the mean over a revolution
+    smoothing: float  # rounds off a reversal of thrust, which fixed nodes cannot follow
+    acceleration: float  # at the start
+    flow: float  # share of the starting mass used in unit time
+    floor: float
+    stiffness: float
+    lowest: float  # the least radius met
+    state: Floats = array(SIZE)
+    trial: Floats = array(SIZE)
+    rates: Floats = array(SIZE)
+    change: Floats = array(SIZE)
+
+
+@routine
+def add_node(
+    extremal: Extremal, x: Slow, costate: Slow, root_p: float, cos: float, sin: float, scale: float
+) -> None:
+    """Add one longitude's share of the Hamiltonian flow to the rates."""
+    w = 1.0 + x.f * cos + x.g * sin
+    dwell, radius = scale / (w * w), root_p * root_p / w
+    q_r, q_t, q_n = primer(x, costate, root_p, cos, sin)
+    size = math.sqrt(q_r * q_r + q_t * q_t + q_n * q_n + extremal.smoothing**2)
+    gain = dwell / size
+    moving = element_rates(x, root_p, cos, sin, (gain * q_r, gain * q_t, gain * q_n))
+    rates = extremal.rates
+    for j in range(5):
+        rates[j] += moving[j]
+
+    extremal.lowest = min(extremal.lowest, radius)
+    depth = max(1.0 - radius / extremal.floor, 0.0)
+    lift = 3.0 * dwell * extremal.stiffness * depth * depth * radius / extremal.floor
+    share = dwell * (size - extremal.stiffness * depth**3)
+    transverse, normal = gain * q_t * root_p / w, gain * q_n * root_p / w
+    twist, spin = normal * (x.h * sin - x.k * cos), costate.g * x.f - costate.f * x.g
+    apse, node = costate.f * cos + costate.g * sin, costate.h * cos + costate.k * sin
+    by_w = transverse * apse - (gain * (q_t * q_t + q_n * q_n) + lift + 2.0 * share) / w
+    by_shape = -3.0 * share / (1.0 - x.f * x.f - x.g * x.g)
+    rates[COSTATES] -= 0.5 * gain * (q_r * q_r + q_t * q_t + q_n * q_n) + lift
+    rates[COSTATES + 1] -= by_w * cos + by_shape * x.f + transverse * costate.f + twist * costate.g
+    rates[COSTATES + 2] -= by_w * sin + by_shape * x.g + transverse * costate.g - twist * costate.f
+    rates[COSTATES + 3] -= normal * (x.h * node + sin * spin)
+    rates[COSTATES + 4] -= normal * (x.k * node - cos * spin)
+
+
+@routine
+def find_rates(extremal: Extremal) -> bool:
+    """The rates at the trial state. False on an open orbit, or with no mass left."""
+    y, rates = extremal.trial, extremal.rates
+    x, costate = Slow(y[0], y[1], y[2], y[3], y[4]), Slow(y[7], y[8], y[9], y[10], y[11])
+    roundness, mass = 1.0 - x.f * x.f - x.g * x.g, 1.0 - extremal.flow * y[TIME]
+    if not (roundness > 0.0 and mass > 0.0 and abs(x.log_p) < 50.0):
+        return False
+    root_p, cubed = math.exp(0.5 * x.log_p), roundness * math.sqrt(roundness)
+    gap = math.tau / extremal.nodes
+    cos_gap, sin_gap, cos, sin = math.cos(gap), math.sin(gap), math.cos(gap / 2), math.sin(gap / 2)
+    for _ in range(extremal.nodes):
+        add_node(extremal, x, costate, root_p, cos, sin, cubed / extremal.nodes)
+        cos, sin = cos * cos_gap - sin * sin_gap, sin * cos_gap + cos * sin_gap
+    rates[TIME] = mass / extremal.acceleration
+    rates[LONGITUDE] = rates[TIME] * cubed / root_p**3
+    return True
+
+
+@kernel
+def integrate(extremal: Extremal) -> int:
+    """Carry the state over `delta_v` by the classical Runge-Kutta rule."""
+    state, rates, change = extremal.state, extremal.rates, extremal.change
+    step = extremal.delta_v / extremal.steps
+    extremal.lowest = math.inf
+    for _ in range(extremal.steps):
+        for stage in range(4):
+            reach = (0.0, 0.5, 0.5, 1.0)[stage] * step
+            for j in range(SIZE):
+                extremal.trial[j] = state[j] + reach * rates[j] if stage else state[j]
+                rates[j] = 0.0
+            if not find_rates(extremal):
+                return LEFT_THE_DOMAIN
+            share = (1.0, 2.0, 2.0, 1.0)[stage] * step / 6.0
+            for j in range(SIZE):
+                change[j] = share * rates[j] + (change[j] if stage else 0.0)
+        for j in range(SIZE):
+            state[j] += change[j]
+    return 0

@@ -1,0 +1,85 @@
+"""Chooses the dynamics for a transfer, and the guesses from which to solve it."""
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fsw.kernels import Floats
+from fsw.kernels.define import Backend
+from sim.reference.optimum.answer import Answer, ranked
+from sim.reference.optimum.averaged import AveragedSolver
+from sim.reference.optimum.full import FullAnswer, FullSolver, Steering
+from sim.reference.optimum.linear import least_span
+from sim.reference.optimum.transfer import Transfer
+
+# Beyond this, averaging errs by less than about one per cent.
+MOST_FULL_REVOLUTIONS = 30
+# Below this share of the orbital speed, a transfer is so nearly linear that it has one minimum.
+_SMALL_DELTA_V = 0.05
+
+Guess = tuple[Steering, float, Floats]  # with the span of longitude, and the free coordinates
+
+
+def quickest(transfer: Transfer, backend: Backend) -> Answer | None:
+    """The best answer found, which may not have converged."""
+    if transfer.shift is not None:
+        return _solve_full(transfer, backend, [_station_guess(transfer, transfer.shift)])
+    mean, guesses = None, []
+    if all(math.hypot(*x[1:3]) < 1 for x in (transfer.start, transfer.end(transfer.guesses()[0]))):
+        solver = AveragedSolver(transfer, backend)
+        mean = solver.quickest()
+        if mean is not None and mean.converged and mean.revolutions > MOST_FULL_REVOLUTIONS:
+            return mean
+        if mean is not None and mean.revolutions > 0.5:
+            # A long transfer has a local minimum in about every revolution.
+            small = math.hypot(*mean.aim) < _SMALL_DELTA_V
+            spans = mean.elements[5] + math.tau * np.array([0] if small else [0, 0.33, -0.33, 0.67])
+            guesses = [(functools.partial(solver.steering, mean), s, mean.free) for s in spans]
+    if mean is None or not mean.converged or mean.revolutions < 3:
+        guesses += _coasting_guesses(transfer)
+    full = _solve_full(transfer, backend, guesses)
+    if mean is not None and mean.converged and (full is None or full.residual > 1e-2):
+        # An estimate is of more use than a wide miss, but over so few revolutions it is no answer.
+        return replace(mean, residual=full.residual if full else 1.0)
+    return full
+
+
+def _coasting_guesses(transfer: Transfer) -> Iterator[Guess]:
+    longest = MOST_FULL_REVOLUTIONS * math.tau
+    spans = [(least_span(transfer, free, longest), free) for free in transfer.guesses()]
+    for span, free in sorted(spans, key=lambda pair: pair[0])[:3]:
+        yield lambda longitude: np.zeros((len(longitude), 3)), span, free
+
+
+def _station_guess(transfer: Transfer, shift: float) -> Guess:
+    """Tangential thrust, reversed half way."""
+    span = math.sqrt(abs(shift) / (0.75 * transfer.acceleration)) + 0.5
+
+    def steering(longitude: Floats) -> Floats:
+        return np.outer(np.sign(longitude - span / 2) * np.sign(shift), (0.0, 1.0, 0.0))
+
+    return steering, span, transfer.guesses()[0]
+
+
+def _solve_full(transfer: Transfer, backend: Backend, guesses: list[Guess]) -> FullAnswer | None:
+    """Solve with coarse cells from every guess, lift the quickest above ground, and refine it."""
+    solver = FullSolver(transfer, backend)
+    found = ranked(solver.solve(*guess, cells_per_revolution=24, enough=1e-4) for guess in guesses)
+    if not found:
+        return None
+
+    def again(answer: FullAnswer, cells: int, enough: float, stiffness: float) -> FullAnswer:
+        start = (answer.steering, float(answer.elements[5]), answer.free)
+        better = solver.solve(
+            *start, cells_per_revolution=cells, enough=enough, stiffness=stiffness
+        )
+        return better or answer
+
+    best = found[0]
+    for stiffness in np.geomspace(10.0, 1e5, 5):
+        if best.lowest < 1.005 * transfer.surface:
+            best = again(best, 48, 1e-4, stiffness)
+    return again(best, 96, 1e-5, best.stiffness)
