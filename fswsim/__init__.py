@@ -7,6 +7,7 @@ from typing import Any
 _HOMES = {
     "Campaign": "sim.campaign.campaign",
     "InputError": "sim.errors",
+    "Optimum": "sim.reference.optimum",
     "Run": "sim.results.run_folder",
     "Scenario": "sim.scenario.schema",
     "State": "fsw.guidance.python_law",
@@ -19,6 +20,7 @@ _HOMES = {
     "json_schema": "sim.scenario.catalogue",
     "montecarlo": "sim.campaign.montecarlo",
     "open_run": "sim.results.run_folder",
+    "optimum": "sim.reference.optimum",
     "report": "sim.results.report",
     "run": "sim.flight",
     "sweep": "sim.campaign.sweep",

@@ -5,6 +5,7 @@ from typing import Any
 from rich.table import Table
 
 from sim.cli.options import console
+from sim.errors import InputError
 from sim.results.run_folder import Run
 
 
@@ -46,9 +47,30 @@ def _task_times(tasks: dict[str, Any]) -> Table:
     return table
 
 
-def print_closing_table(run: Run) -> None:
+def _gap(run: Run) -> str:
+    from sim.reference.optimum import optimum
+
+    try:
+        best = optimum(run.scenario)
+    except InputError as error:
+        return f"No optimum to compare with: {error}"
+    if not best.converged:
+        return f"The optimum did not converge (residual {best.residual:.2g}), so there is no gap."
+    text = (
+        f"Optimum ({best.method}): {best.time_of_flight_s / 86400:.3f} days, "
+        f"{best.propellant_kg:.3f} kg"
+    )
+    if run.outcome == "reached" and best.time_of_flight_s > 0:
+        excess = run.summary["time_of_flight_s"] / best.time_of_flight_s - 1
+        text += f"; this run's gap in time is {excess:+.2%}"
+    return "\n".join([text, *best.notes])
+
+
+def print_closing_table(run: Run, gap: bool) -> None:
     summary, out = run.summary, console()
     style = "bold green" if run.outcome == "reached" else "bold red"
     out.print(f"{summary['name']}: {run.outcome} ({summary['reason']})", style=style)
     out.print(_figures(summary), "", _task_times(summary["timing"]["tasks"]), "")
+    if gap:
+        out.print(_gap(run))
     out.print(f"Run folder: {run.folder}", soft_wrap=True)

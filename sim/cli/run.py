@@ -51,7 +51,7 @@ def run(
         hooks = Hooks(on_compile=options.CompileNotice(quiet), on_progress=on_progress)
         flown = fly(checked, folder, hooks, overwrite=overwrite, link=link, realtime=realtime)
     if not quiet:
-        print_closing_table(flown)
+        print_closing_table(flown, gap)
     elif flown.outcome == "link_lost":
         print(f"error: {flown.summary['reason']}", file=sys.stderr)
     if report:

@@ -27,7 +27,7 @@ def check(source: Source, overrides: Overrides = None) -> Scenario:
     """Load a scenario and raise `InputError` unless it can be flown. Compiles nothing."""
     scenario = load_scenario(source, overrides)
     try:
-        _check_orbits(scenario)
+        check_orbits(scenario)
         _check_schedule(scenario)
         if scenario.dispersions:
             check_dispersions(scenario.dispersions, scenario.resolved())
@@ -61,7 +61,7 @@ def _size_key(table: str, a_km: float | None, p_km: float | None, e: float | Non
     return f"{table}.{size}" + (f" with e = {e:g}" if e else "")
 
 
-def _check_orbits(scenario: Scenario) -> None:
+def check_orbits(scenario: Scenario) -> None:
     initial, (position_m, velocity_m_s) = scenario.initial, scenario.initial_state()
     key = f"initial.r_km = {list(initial.r_km or ())} with v_km_s = {list(initial.v_km_s or ())}"
     if initial.r_km is None:

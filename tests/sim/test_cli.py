@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -162,3 +163,11 @@ def test_a_stopped_run_opens_exports_and_reports(cli, leo_file, tmp_path, blow, 
     assert run.telemetry().num_rows > 1
     assert cli("export", "cut", "--csv", "cut.csv")[0] == 0
     assert cli("report", "cut")[0] == 0
+
+
+def test_gap_compares_a_run_with_the_optimum(cli):
+    status, out, _ = cli("run", "manoeuvre_2", "--gap")
+    gap_percent = float(re.search(r"gap in time is (\S+)%", out)[1])
+    flown_s = fswsim.open_run(out.split("Run folder: ")[1].strip()).summary["time_of_flight_s"]
+    assert status == 0
+    assert gap_percent == pytest.approx(100 * (flown_s / 1041 - 1), abs=0.5)
