@@ -67,7 +67,7 @@ def optimum(
         state = transfer.inertial_state(answer.elements)
         if answer.lowest < transfer.surface:
             notes.append("the path goes below the surface, so the time is only a lower bound")
-    if mass_kg < spacecraft.dry_mass_kg:
+    if mass_kg < spacecraft.empty_mass_kg:
         notes.append("it needs more propellant than the tank holds")
     return Optimum(
         time_of_flight_s=time_s,

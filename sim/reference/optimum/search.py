@@ -50,8 +50,10 @@ def quickest(transfer: Transfer, backend: Backend) -> Answer | None:
 def _coasting_guesses(transfer: Transfer) -> Iterator[Guess]:
     longest = MOST_FULL_REVOLUTIONS * math.tau
     spans = [(least_span(transfer, free, longest), free) for free in transfer.guesses()]
-    for span, free in sorted(spans, key=lambda pair: pair[0])[:3]:
-        yield lambda longitude: np.zeros((len(longitude), 3)), span, free
+    spans.sort(key=lambda pair: pair[0])
+    for span, free in spans[:3]:
+        if span < 1.5 * spans[0][0]:
+            yield lambda longitude: np.zeros((len(longitude), 3)), span, free
 
 
 def _station_guess(transfer: Transfer, shift: float) -> Guess:
