@@ -33,8 +33,8 @@ def fly_case(parcel: Parcel, overrides: Mapping[str, Any]) -> Row:
     prefix = ""
     with _one_at_a_time:
         try:
-            with parcel.opened(overrides) as (data, prefix):
-                row = _figures(run(data, store=False))
+            with parcel.opened(overrides) as (data, changes, prefix):
+                row = _figures(run(data, changes, store=False))
         except InputError as error:
             row = {"outcome": REFUSED, "reason": str(error).removeprefix("scenario: ")}
         except (Exception, SystemExit) as error:

@@ -38,7 +38,7 @@ def compare(
             raise InputError(f"--laws {law}: no such law. {suggestion(law, known)}")
     phases = [f"phases.{k}.law" for k, phase in enumerate(base.phases) if phase.law]
     cases = [dict.fromkeys(["guidance.law", *phases], law) for law in laws]
-    check_some_can_fly(scenario, overrides, cases)
+    check_some_can_fly(base, cases)
     with Engine("compare", base, len(cases), options, cases) as engine:
         engine.fly(cases)
     campaign = engine.results()
@@ -53,4 +53,19 @@ def compare(
 
 
 def _optimum(scenario: Scenario) -> dict[str, Any]:
-    return {"optimum": None, "optimum_note": "none"}
+    """The ground optimum, or the reason why there is none to compare with."""
+    from sim.reference.optimum import optimum
+
+    try:
+        best = optimum(scenario)
+    except InputError as error:
+        return {"optimum": None, "optimum_note": f"There is no optimum to compare with: {error}"}
+    if not best.converged:
+        return {"optimum": None, "optimum_note": "The search for the optimum did not converge."}
+    note = (
+        "Gaps are from the least-time transfer to the exact target, which a law may beat by its "
+        "tolerance, and in propellant by coasting."
+    )
+    caveats = f" Of that optimum: {'; '.join(best.notes)}." if best.notes else ""
+    figures = {"time_of_flight_s": best.time_of_flight_s, "propellant_kg": best.propellant_kg}
+    return {"optimum": figures, "optimum_note": note + caveats}

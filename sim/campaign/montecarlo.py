@@ -71,7 +71,7 @@ def _quantiles(dispersion: Dispersion, nominal: float, fractions: Floats) -> Flo
     from scipy.stats import truncnorm
 
     if dispersion.values is not None:
-        return np.array(dispersion.values)[(fractions * len(dispersion.values)).astype(int)]
+        return np.array([dispersion.values[int(x * len(dispersion.values))] for x in fractions])
     low, high = dispersion.limits(nominal)
     sigma = dispersion.standard_deviation(nominal)
     if sigma is None:

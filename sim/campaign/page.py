@@ -79,7 +79,7 @@ def _key_figures(campaign: Campaign, reached: Sequence[Row]) -> list[KeyFigure]:
 
 
 def _values(rows: Sequence[Row], figure: str) -> Floats:
-    return np.array([row[figure] for row in rows], dtype=float) / FIGURES[figure][1]
+    return np.array([row[figure] / FIGURES[figure][1] for row in rows], dtype=float)
 
 
 def _thinned(rows: Sequence[Row]) -> list[Row]:

@@ -15,7 +15,6 @@ from typing import Any
 
 from sim.bundled import CONFIGS
 from sim.errors import InputError
-from sim.scenario.load import set_key
 from sim.scenario.schema import Scenario
 
 MOST_BYTES = 32 * 2**20
@@ -46,7 +45,7 @@ def _file_slots(data: Any) -> Iterator[tuple[dict[str, Any], str, str]]:
                 yield from _file_slots(value)
             elif last == "law" and ":" in value:
                 yield data, key, value.rpartition(":")[0]
-            elif last == "file" or (last == "processor" and value.endswith(".toml")):
+            elif last == "file" or (last == "processor" and value.lower().endswith(".toml")):
                 yield data, key, value
 
 
@@ -92,18 +91,16 @@ class Parcel:
     code: str
 
     @contextlib.contextmanager
-    def opened(self, overrides: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
-        """A case's data, naming files that exist here; and what was put before their paths."""
-        data = copy.deepcopy(self.data)
-        for key, value in overrides.items():
-            set_key(data, key, value)
+    def opened(self, overrides: Mapping[str, Any]) -> Iterator[tuple[Any, Any, str]]:
+        """The data and overrides, naming files that exist here; and the prefix of their paths."""
+        data, overrides = copy.deepcopy((self.data, dict(overrides)))
         with contextlib.ExitStack() as stack:
             prefix = "" if self._is_on_disk() else self._unpack(stack)
-            for table, key, file in list(_file_slots(data)):
+            for table, key, file in list(_file_slots([data, overrides])):
                 if file in self.paths:
                     table[key] = _placed(prefix, self.paths[file]) + table[key][len(file) :]
             stack.callback(_forget_modules, {_placed(prefix, path) for path in self.files})
-            yield data, prefix
+            yield data, overrides, prefix
 
     def _is_on_disk(self) -> bool:
         try:
@@ -135,7 +132,8 @@ def _forget_modules(files: set[str]) -> None:
 def pack(scenario: Scenario, settings: Iterable[Mapping[str, Any]] = ()) -> Parcel:
     """Pack a scenario, with any further files that the cases' `settings` name."""
     data = scenario.model_dump(mode="json", exclude_none=True, exclude_unset=True)
-    named = {file: Path(file).resolve() for _, _, file in _file_slots([data, *settings])}
+    slots = _file_slots([data, *settings])
+    named = {file: Path(file).expanduser().resolve() for _, _, file in slots}
     needed = sorted({path for file in named.values() for path in _with_neighbours(file)})
     if sum(path.stat().st_size for path in needed) > MOST_BYTES:
         largest = max(needed, key=lambda path: path.stat().st_size)

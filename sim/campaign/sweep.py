@@ -5,12 +5,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
+import numpy as np
+
 from sim.campaign.campaign import Campaign
 from sim.campaign.engine import Engine, Options, check_size, publish
 from sim.campaign.ranges import Range, parse_values
 from sim.errors import InputError
 from sim.scenario.check import check
 from sim.scenario.load import Overrides, Source, load_scenario
+from sim.scenario.schema import Scenario
 
 CASES_CHECKED = 50
 
@@ -30,23 +33,21 @@ def sweep(
     check_size(count, f"--vary {', '.join(axes)}")
     grid = {key: _values(axis) for key, axis in axes.items()}
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    check_some_can_fly(scenario, overrides, cases)
+    check_some_can_fly(base, cases)
     settings = [{key: value} for key in grid for value in grid[key]]
     with Engine("sweep", base, count, options, settings) as engine:
         engine.fly(cases)
     return publish(engine.results())
 
 
-def check_some_can_fly(
-    scenario: Source, overrides: Overrides, cases: Sequence[Mapping[str, Any]]
-) -> None:
+def check_some_can_fly(scenario: Scenario, cases: Sequence[Mapping[str, Any]]) -> None:
     """A case that cannot be flown is a result, but a campaign of nothing else is a mistake."""
     errors = []
     # A golden-ratio stride does not fall into step with any axis of a grid.
     sample = (int(k * 0.6180339887 % 1 * len(cases)) for k in range(CASES_CHECKED))
     for k in dict.fromkeys([*sample, *range(len(cases))[-CASES_CHECKED:]]):
         try:
-            check(scenario, {**(overrides or {}), **cases[k]})
+            check(scenario, cases[k])
         except InputError as error:
             errors.append(error)
         else:
@@ -65,7 +66,7 @@ def _axis(key: str, given: Iterable[Any] | str | None) -> Range | Sequence[Any]:
 
 def _values(axis: Range | Sequence[Any]) -> list[Any]:
     if not isinstance(axis, Range):
-        return [value.tolist() if hasattr(value, "tolist") else value for value in axis]
+        return [v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in axis]
     points = axis.points or 0
     values = [float(f"{axis.at(k / max(points - 1, 1)):.12g}") for k in range(points)]
     whole = all(value.is_integer() and abs(value) < 2**53 for value in values)

@@ -78,7 +78,7 @@ class _Search:
 
     def descend(self, figure: str, limit_days: float, evaluations: int) -> None:
         """Spend `evaluations` flights on the least `figure` within the limit."""
-        from scipy.optimize import differential_evolution
+        from scipy.optimize import Bounds, differential_evolution
 
         def cost(row: Row) -> float:
             return _cost(row, figure, limit_days)
@@ -94,8 +94,8 @@ class _Search:
         # Should the population collapse before the flights are spent, it is scattered again.
         while self._left:
             differential_evolution(
-                lambda _point: math.nan,
-                [(0.0, 1.0)] * len(self._space),
+                np.sum,  # never called: `workers` answers for a whole generation
+                Bounds(np.zeros(len(self._space)), 1.0),
                 init=self._filled(population),
                 maxiter=2 * evaluations // self._size + 2,
                 mutation=(0.4, 0.9),
@@ -105,7 +105,7 @@ class _Search:
                 seed=self._random,
                 updating="deferred",
                 workers=fly_generation,
-                callback=lambda *_progress, **_named: not self._left,
+                callback=lambda *_progress, **_named: not self._left,  # type: ignore[arg-type]
             )
             population = [min(self._flown, key=lambda point: cost(self._flown[point]))]
 
@@ -113,7 +113,8 @@ class _Search:
         """Newcomers lie in turn near the leader, which is often nearly right, and anywhere."""
         from scipy.stats import qmc
 
-        known = np.array(population or [[each.fraction_of(each.start) for each in self._space]])
+        start = tuple(each.fraction_of(each.start) for each in self._space)
+        known = np.array(population or [start])
         count = self._size - len(known)
         fresh = qmc.LatinHypercube(len(self._space), seed=self._random).random(count)
         fresh[::2] = np.clip(known[0] + NEAR * (2 * fresh[::2] - 1), 0.0, 1.0)

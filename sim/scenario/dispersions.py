@@ -76,7 +76,7 @@ def _by_dotted_key(table: Any) -> Any:
         if not isinstance(value, dict | Dispersion):
             raise ValueError(f"{key} needs a distribution, such as {{ sigma = 1 }}")
         earlier = flat.get(key)
-        flat[key] = earlier | value if isinstance(earlier, dict) else value
+        flat[key] = {**earlier, **dict(value)} if isinstance(earlier, dict) else value
     return flat
 
 

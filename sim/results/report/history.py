@@ -131,7 +131,7 @@ class History:
 
 def spread(edges_s: Floats, t_s: Floats, amounts: Floats) -> Floats:
     """Share out amounts, one for each interval of `t_s`, among the intervals of `edges_s`."""
-    return np.diff(np.interp(edges_s, t_s, np.append(0.0, np.cumsum(amounts))))
+    return _array(np.diff(np.interp(edges_s, t_s, np.append(0.0, np.cumsum(amounts)))))
 
 
 def _array(column: object) -> Floats:

@@ -35,7 +35,15 @@ def _until_the_next(starts: list[tuple[float, str]], end_s: float) -> list[Span]
 
 
 def _fault_spans(run: Run, end_s: float) -> dict[str, list[Span]]:
-    return {}
+    """A lane for each kind of fault that was injected."""
+    lanes = defaultdict(list)
+    for fault in run.scenario.faults:
+        if fault.at_s <= end_s:
+            to_s = min(fault.at_s + (fault.duration_s or end_s), end_s)
+            lanes[fault.kind.replace("_", " ").capitalize()].append(
+                Span(fault.at_s, to_s, fault.kind)
+            )
+    return lanes
 
 
 def _shadow_seconds(run: Run, history: History) -> Floats:
@@ -120,7 +128,7 @@ def _chart(run: Run, history: History, time: TimeAxis) -> Chart:
         trace = dots(x, [lane(name)] * len(x), colour=colour, symbol="diamond", size=9)
         traces.append(trace | {"text": text, "hoverinfo": "x+text", "cliponaxis": False})
     y_axis = {"tickvals": list(range(len(lanes))), "ticktext": lanes, "showgrid": False}
-    y_axis |= {"range": [len(lanes) - 0.5, -0.5], "fixedrange": True}  # type: ignore[dict-item]
+    y_axis |= {"range": [len(lanes) - 0.5, -0.5], "fixedrange": True}
     layout = {"xaxis": time.layout(), "yaxis": y_axis, "showlegend": False, "barmode": "overlay"}
     title = "Shading is the share of the time"
     return Chart(title, traces, layout, 6, 70 + _LANE_PX * len(lanes), linked=True)
