@@ -66,7 +66,8 @@ class EmulatedKernel:
     def __init__(self, kernel: Kernel) -> None:
         code = object_code([kernel], EMULATED)
         self.program = link(code, c_name(kernel))
-        own, linked = (ELFFile(io.BytesIO(each)) for each in (code, self.program))
+        own: Any = ELFFile(io.BytesIO(code))
+        linked: Any = ELFFile(io.BytesIO(self.program))
         self.code_bytes = _loaded_bytes(own)
         self.library_bytes = _loaded_bytes(linked) - self.code_bytes
         functions, own_functions = _functions(linked), _functions(own)

@@ -87,7 +87,7 @@ class OperationCounter:
         self._entry = ctypes.CFUNCTYPE(*kinds)(self._engine.get_function_address(ENTRY))
         tallies = ctypes.c_int64 * len(self._weights)
         address = self._engine.get_global_value_address("tallies")
-        self._tallies = np.frombuffer(tallies.from_address(address), np.int64)
+        self._tallies = np.ctypeslib.as_array(tallies.from_address(address))
 
     def run(self, call: Call) -> tuple[int, Operations]:
         """What the kernel returns for a recorded call, and the operations that it does."""

@@ -50,12 +50,11 @@ def budget(
     as_json: options.JsonOption = False,
 ) -> None:
     """Find the least guidance budget for each law and processor."""
+    from sim.scenario.load import parse_overrides
     from sim.timing.budget import budget as search
 
-    checked = options.checked_scenario(
-        scenario, [*(settings or []), "flight_computer.budget_ms=1e6"]
-    )
-    rows = search(checked, laws=laws, processors=processors, loss_percent=loss_percent)
+    overrides = parse_overrides(settings or [])
+    rows = search(scenario, overrides, laws=laws, processors=processors, loss_percent=loss_percent)
     if as_json:
         _print_json(rows)
     else:

@@ -38,8 +38,8 @@ class Profile(Settings):
 
     description: str = ""
     clock_mhz: Figure
-    cycles: _Costs  # type: ignore[valid-type]
-    instructions: _Costs | None = None  # type: ignore[valid-type]
+    cycles: _Costs
+    instructions: _Costs | None = None
 
 
 def operations_of(costs: Any) -> Operations:

@@ -40,8 +40,14 @@ class Counts(Mapping[str, KernelCounts]):
 
     def __init__(self, scenario: Scenario | None) -> None:
         self._scenario = scenario
+        self._known: dict[str, KernelCounts] = {}
 
     def __getitem__(self, kernel_name: str) -> KernelCounts:
+        if kernel_name not in self._known:
+            self._known[kernel_name] = self._find(kernel_name)
+        return self._known[kernel_name]
+
+    def _find(self, kernel_name: str) -> KernelCounts:
         if stored := stored_counts(kernel_name):
             return stored
         from hil_stubs.portable.counter import counter_of

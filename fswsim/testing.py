@@ -1,0 +1,27 @@
+"""A pytest plug-in with one fixture, `timing_budget`. Loading it loads nothing else of fswsim."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pytest
+
+if TYPE_CHECKING:
+    from sim.results.run_folder import Run
+    from sim.timing.assertions import TimingBudget
+
+
+@pytest.fixture
+def timing_budget(tmp_path: Path, request: pytest.FixtureRequest) -> "TimingBudget":
+    """Has `assert_fits` and `assert_no_deadline_missed`. Each flight gets a line in the report."""
+    from sim.timing.assertions import TimingBudget, cost_note
+
+    def report(run: "Run") -> None:
+        timing = run.summary["timing"]
+        line = (
+            f"{run.summary['name']} on {timing['processor']}: {run.outcome}; guidance took at most "
+            f"{timing['max_guidance_ms']:g} of {timing['budget_ms']:g} ms. {cost_note(run)}"
+        )
+        request.node.user_properties.append(("timing_budget", line))
+        request.node.add_report_section("call", "timing budget", line + "\n")
+
+    return TimingBudget(tmp_path, report)

@@ -1,0 +1,161 @@
+"""The least guidance budget with which a law steers, and the least that costs no propellant."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from fsw.executive import Executive
+from fsw.guidance.registry import built_in_laws
+from fsw.guidance.selector import AUTO
+from hil_stubs.host.backend import InterpretedBackend
+from sim.bundled import bundled
+from sim.errors import InputError
+from sim.flight import fly
+from sim.scenario.check import check
+from sim.scenario.flight_config import flight_config
+from sim.scenario.hardware import MOST_SECONDS
+from sim.scenario.load import Overrides, Source, load_scenario
+from sim.scenario.processors import load_processor
+from sim.scenario.schema import SECONDS_PER_DAY, Scenario
+
+AMPLE_MS = 100.0  # or ten times the least that steers; but at most half of the deadline
+RESOLUTION = 1.1  # the ratio of a budget that passed to one that did not
+SLOWEST = 3.0  # a flight fails once it has taken this many times as long as with an ample budget
+AS_WRITTEN = "as written"
+
+
+def budget(
+    scenario: Source,
+    overrides: Overrides = None,
+    *,
+    laws: Iterable[str] | None = None,
+    processors: Iterable[str] | None = None,
+    loss_percent: float = 1.0,
+) -> list[dict[str, Any]]:
+    """A row for each law and processor: by default the bundled ones, and the scenario's own."""
+    if not 0.0 < loss_percent < math.inf:
+        raise InputError(f"--loss-percent {loss_percent:g}: make it more than 0.")
+    base = check(scenario, {**(overrides or {}), "flight_computer.budget_ms": MOST_SECONDS})
+    own = base.flight_computer.processor
+    profiles = list(dict.fromkeys(processors or [own, *bundled("processors")]))
+    names = [load_processor(each).name for each in profiles]
+    chosen = list(dict.fromkeys(laws or _laws_of(base)))
+    if AUTO in chosen:
+        raise InputError("--law auto: it flies other laws, each with its own budget. Name those.")
+    variants = {law: _flown_by(base, law) for law in chosen}
+    for variant in variants.values():
+        flight_config(variant)  # refuses a misspelt law before any flight
+    return [
+        {"law": law, "processor": name, **row}
+        for law, variant in variants.items()
+        for name, row in zip(names, _rows(variant, profiles, loss_percent), strict=True)
+    ]
+
+
+def _laws_of(scenario: Scenario) -> list[str]:
+    own = {phase.law for phase in scenario.flown_phases()}
+    first = [] if AUTO in own else [own.pop() if len(own) == 1 else AS_WRITTEN]
+    return [*first, *built_in_laws()]
+
+
+def _flown_by(scenario: Scenario, law: str) -> Scenario:
+    if law == AS_WRITTEN:
+        return scenario
+    phases = dict.fromkeys(f"phases.{k}.law" for k in range(len(scenario.phases)))
+    return load_scenario(scenario, {**phases, "guidance.law": law})
+
+
+def _rounded_up_ms(time_ns: float) -> float:
+    return max(math.ceil(round(time_ns) / 1e3), 1) / 1e3
+
+
+def least_to_steer_ms(scenario: Scenario) -> float:
+    """Below this the scenario is refused. It takes no flight to find."""
+    config = flight_config(scenario)
+    selector = Executive(config, InterpretedBackend(), lambda: 0).selector
+    least_ns = max(selector.law(phase.law).least_budget_ns() for phase in config.phases)
+    return _rounded_up_ms(least_ns + config.tasks["guide"].extra_ns)
+
+
+def _ample_ms(scenario: Scenario, least_ms: float) -> float:
+    half_deadline_ms = flight_config(scenario).deadline_ns / 2e6
+    return max(min(max(AMPLE_MS, 10 * least_ms), half_deadline_ms), least_ms)
+
+
+def _summary_at(scenario: Scenario, budget_ms: float) -> dict[str, Any]:
+    run = fly(load_scenario(scenario, {"flight_computer.budget_ms": budget_ms}))
+    if run.outcome == "interrupted":
+        raise KeyboardInterrupt
+    return run.summary
+
+
+def _row(note: str = "", **found: Any) -> dict[str, Any]:
+    keys = ("least_to_steer_ms", "least_without_loss_ms", "propellant_kg", "ample_propellant_kg")
+    return {**dict.fromkeys((*keys, "guidance_cost")), **found, "note": note}
+
+
+def _rows(scenario: Scenario, profiles: list[str], loss_percent: float) -> Iterator[dict[str, Any]]:
+    """One law on each processor. The reference flight is on the scenario's own."""
+    try:
+        check(scenario)
+    except InputError as refusal:
+        yield from [_row(str(refusal).split(": ", 2)[-1])] * len(profiles)
+        return
+    ample = _summary_at(scenario, _ample_ms(scenario, least_to_steer_ms(scenario)))
+    cost = ample["timing"]["guidance_cost"]
+    declared_ms = _rounded_up_ms(ample["timing"]["max_guidance_ms"] * 1e6) * (cost == "declared")
+    most_kg = ample["propellant_kg"] * (1.0 + loss_percent / 100.0)
+    days = min(scenario.max_days, SLOWEST * ample["time_of_flight_s"] / SECONDS_PER_DAY + 1.0)
+
+    def passes(summary: dict[str, Any]) -> bool:
+        in_time = summary["timing"]["overruns"] <= ample["timing"]["overruns"]
+        return bool(
+            summary["outcome"] == "reached" and summary["propellant_kg"] <= most_kg and in_time
+        )
+
+    multiple = None  # of the least that steers: it is much the same on every processor
+    for profile in profiles:
+        variant = load_scenario(scenario, {"flight_computer.processor": profile, "max_days": days})
+        least_ms = max(least_to_steer_ms(variant), declared_ms)
+        row = _row(least_to_steer_ms=least_ms, guidance_cost=cost)
+        if ample["outcome"] != "reached":
+            yield row | {"note": f"even with an ample budget the outcome is {ample['outcome']}."}
+            continue
+        flown = functools.cache(functools.partial(_summary_at, variant))
+        found_ms = least_passing(
+            lambda budget_ms, flown=flown: passes(flown(budget_ms)),  # type: ignore[misc]
+            least_ms,
+            _ample_ms(variant, least_ms),
+            multiple and multiple * least_ms,
+        )
+        row["ample_propellant_kg"] = ample["propellant_kg"]
+        if found_ms is None:
+            yield row | {"note": "on some processors, no budget that was tried loses so little."}
+            continue
+        multiple = found_ms / least_ms
+        kilograms = flown(found_ms)["propellant_kg"]
+        yield row | {"least_without_loss_ms": found_ms, "propellant_kg": kilograms}
+
+
+def least_passing(
+    passes: Callable[[float], bool], least_ms: float, most_ms: float, guess_ms: float | None
+) -> float | None:
+    """Step away from the guess, or up from the least, until the verdict changes; then bisect."""
+    failed_ms, passed_ms = 0.0, math.inf
+    trial_ms, step = (guess_ms, RESOLUTION) if guess_ms else (least_ms, 2.0)
+    while True:
+        trial_ms = min(max(_rounded_up_ms(trial_ms * 1e6), least_ms), most_ms)
+        if not failed_ms < trial_ms < passed_ms:
+            return passed_ms if passed_ms < math.inf else None
+        if passes(trial_ms):
+            passed_ms = trial_ms
+        else:
+            failed_ms = trial_ms
+        if passed_ms <= failed_ms * RESOLUTION + 1e-3:
+            return passed_ms
+        if failed_ms and passed_ms < math.inf:
+            trial_ms = math.sqrt(failed_ms * passed_ms)
+        else:
+            trial_ms = failed_ms * step if failed_ms else passed_ms / step - 1e-3
+            step = min(step * step, 4.0)
