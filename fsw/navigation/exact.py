@@ -32,7 +32,7 @@ def gauge_thrust(books: Books, kick_m_s: float, allowance_m_s: float) -> None:
     surprise_m_s = abs(kick_m_s - books.thrust_scale * nominal_m_s)
     if nominal_m_s > 0.0 and surprise_m_s > allowance_m_s + _LEAST_SCALE_CHANGE * nominal_m_s:
         books.thrust_scale = kick_m_s / nominal_m_s
-        books.thrust_scale_sigma = allowance_m_s / (3.0 * nominal_m_s)
+        books.thrust_scale_sigma = allowance_m_s / (_UNMODELLED_SIGMAS * nominal_m_s)
 
 
 @kernel
