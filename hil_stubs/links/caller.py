@@ -4,11 +4,12 @@ import contextlib
 import math
 import secrets
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from fsw.messages import LinkLostError
 from hil_stubs.links.clock import HOST_CLOCK, Clock
 from hil_stubs.links.identity import Identity, differences, role_name
+from hil_stubs.links.patience import Patience, ResendTimer
 from hil_stubs.links.wire import Wire
 from hil_stubs.packets.bodies import Empty, Hello, Verdict, Welcome
 from hil_stubs.packets.codec import (
@@ -24,17 +25,8 @@ from hil_stubs.packets.codec import (
 from hil_stubs.packets.dictionary import BUSY, GOODBYE, HELLO, WELCOME
 from hil_stubs.packets.layout import VERSION
 
-_LEAST_RESEND_S, _LEAST_LOSSY_RESEND_S, _MOST_RESEND_S = 0.2, 0.002, 1.0
-_EXCHANGE_BYTES = 1000  # a frame and its reply, with room to spare
 _GOODBYE_TIMEOUT_S = 1.0
-
-
-class Patience(NamedTuple):
-    """In host seconds. Without `resend_s`, the wait before a resend follows the round trips."""
-
-    timeout_s: float
-    connect_timeout_s: float
-    resend_s: float | None = None
+_IN_USE_RETRY_S = 0.2
 
 
 class Caller:
@@ -54,16 +46,11 @@ class Caller:
         self._sequence = SequenceWatch()
         self._request: list[bytes] = []
         self._number = HANDSHAKE
-        self._open = self._resent = False
+        self._open = False
         self._resends = self._repeats = 0
-        least_s = _LEAST_LOSSY_RESEND_S if wire.lossy else _LEAST_RESEND_S
-        self._least_resend_s = patience.resend_s or least_s + _EXCHANGE_BYTES * wire.byte_s
-        self._most_resend_s = patience.resend_s or max(
-            self._least_resend_s, min(patience.timeout_s / 4, _MOST_RESEND_S)
-        )
-        self._resend_s, self._round_trip_s = self._least_resend_s, 0.0
+        self._timer = ResendTimer(patience, wire)
         self._timeout_s = patience.connect_timeout_s
-        self._sent_s = self._heard_s = self._resend_at_s = 0.0
+        self._heard_s = 0.0
 
     def greet(self, tick_ns: int, host_tick_ns: int = 0) -> None:
         """Open the run, waiting up to the connect timeout for a peer that is free."""
@@ -80,13 +67,12 @@ class Caller:
             welcome = packet.read_into(Welcome())
             if welcome.verdict != Verdict.IN_USE or self._now_s() >= give_up_s:
                 break
-            self.clock.sleep(_LEAST_RESEND_S)
+            self.clock.sleep(_IN_USE_RETRY_S)
         self._check_welcome(welcome, text)
         self.peer_name, self.peer_is_checked = text, welcome.configuration != 0
         self._open, self._timeout_s = True, self._patience.timeout_s
         # Waiting for the peer to start says nothing of the link.
-        self._resend_s, self._round_trip_s = self._least_resend_s, 0.0
-        self._resends = 0
+        self._timer, self._resends = ResendTimer(self._patience, self.wire), 0
 
     def call(self, number: int, t_ns: int, messages: Sequence[Message]) -> list[Packet]:
         self.send(number, t_ns, messages)
@@ -96,32 +82,30 @@ class Caller:
 
     def send(self, number: int, t_ns: int, messages: Sequence[Message]) -> None:
         self._number, self._request = number, self._encoder.encode(number, t_ns, messages)
-        self.waiting, self._resent = True, False
-        self._sent_s = self._now_s()
+        self.waiting = True
         self._write()
-        self._heard_s = now_s = self._now_s()
-        self._resend_at_s = now_s + self._resend_s
+        self._heard_s = self._now_s()
+        self._timer.start(self._heard_s)
 
     def wait(self, until_s: float) -> list[Packet] | None:
         """The whole reply, or None if the clock reaches `until_s` first."""
         now_s = self._now_s()
         while True:
-            wake_s = min(until_s, self._resend_at_s, self._heard_s + self._timeout_s)
+            wake_s = min(until_s, self._timer.due_s, self._heard_s + self._timeout_s)
             reply = None
             for packet in self._decoder.feed(self.wire.read(max(wake_s - now_s, 0.0))):
                 reply = self._take(packet) or reply
             now_s = self._now_s()
             if reply is not None:
-                self._note_round_trip(now_s - self._sent_s)
+                self._timer.stop(now_s)
                 if self.on_exchange is not None:
                     self.on_exchange(self._request, reply)
                 return reply
             if now_s >= self._heard_s + self._timeout_s:
                 self._give_up()
-            if now_s >= self._resend_at_s:
-                self._resends, self._resent = self._resends + 1, True
-                self._resend_s = min(2 * self._resend_s, self._most_resend_s)
-                self._resend_at_s = now_s + self._resend_s
+            if now_s >= self._timer.due_s:
+                self._resends += 1
+                self._timer.back_off(now_s)
                 self._write()
             if now_s >= until_s:
                 return None
@@ -179,14 +163,8 @@ class Caller:
         return reply
 
     def _note_progress(self) -> None:
-        self._heard_s = now_s = self._now_s()
-        self._resend_at_s = now_s + self._resend_s
-
-    def _note_round_trip(self, taken_s: float) -> None:
-        # After a resend there is no telling which copy was answered (Karn's rule).
-        if not self._resent:
-            self._round_trip_s += (taken_s - self._round_trip_s) / 8
-            self._resend_s = min(self._least_resend_s + 3 * self._round_trip_s, self._most_resend_s)
+        self._heard_s = self._now_s()
+        self._timer.defer(self._heard_s)
 
     def _give_up(self) -> NoReturn:
         trouble = f" ({self.wire.trouble})" if self.wire.trouble else ""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from fsw.messages import LinkLostError
-from hil_stubs.links.caller import Patience
 from hil_stubs.links.clock import HOST_CLOCK, Clock
 from hil_stubs.links.identity import Identity, role_name
+from hil_stubs.links.patience import Patience
 from hil_stubs.links.wire import Wire
 from hil_stubs.packets.bodies import Empty, Hello, Verdict, Welcome
 from hil_stubs.packets.codec import (
@@ -25,7 +25,7 @@ from hil_stubs.packets.dictionary import BUSY, CLOSED, GOODBYE, HELLO, WELCOME
 from hil_stubs.packets.layout import MOST_PARTS, VERSION
 
 NAME = "fswsim"
-_BUSY_EVERY_S = 0.2
+_BUSY_EVERY_S = 0.08  # sooner than a caller would send its request again
 _LOOK_UP_EVERY_S = 0.5
 
 

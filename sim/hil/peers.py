@@ -17,9 +17,9 @@ from hil_stubs.devices.attitude_controller import AttitudeController
 from hil_stubs.devices.gnss_receiver import GnssReceiver
 from hil_stubs.devices.power_unit import PowerUnit
 from hil_stubs.links.address import AddressError
-from hil_stubs.links.caller import Patience
 from hil_stubs.links.identity import Identity, configuration_hash
 from hil_stubs.links.opening import open_wire
+from hil_stubs.links.patience import Patience
 from hil_stubs.links.server import Service
 from hil_stubs.links.wire import Wire
 from hil_stubs.packets.bodies import Role

@@ -1,0 +1,46 @@
+"""How long the ends of a link wait, in host seconds."""
+
+from typing import NamedTuple
+
+from hil_stubs.links.wire import Wire
+
+_USUAL_S, _LOSSY_S = 0.1, 0.002
+_EXCHANGE_BYTES = 1000  # a frame and its reply, with room to spare
+
+
+class Patience(NamedTuple):
+    """Without `resend_s`, the wait before a resend follows the round trips."""
+
+    timeout_s: float
+    connect_timeout_s: float
+    resend_s: float | None = None
+
+
+class ResendTimer:
+    """Says when to send a request again.
+
+    A round trip counts from the latest copy sent. A loss therefore does not lengthen the wait,
+    while a peer that is slower than the wait lengthens it until there are no more resends.
+    """
+
+    def __init__(self, patience: Patience, wire: Wire) -> None:
+        self.due_s = 0.0
+        least_s = (_LOSSY_S if wire.lossy else _USUAL_S) + _EXCHANGE_BYTES * wire.byte_s
+        self._least_s = patience.resend_s or min(least_s, patience.timeout_s / 2)
+        self._most_s = patience.resend_s or patience.timeout_s / 2
+        self._round_trip_s = self._sent_s = self._wait_s = 0.0
+
+    def start(self, now_s: float) -> None:
+        self._wait_s = min(self._least_s + 3 * self._round_trip_s, self._most_s)
+        self.defer(now_s)
+
+    def back_off(self, now_s: float) -> None:
+        # Only so far, so that a link that comes back is soon found.
+        self._wait_s = max(self._wait_s, min(2 * self._wait_s, _USUAL_S, self._most_s))
+        self.defer(now_s)
+
+    def defer(self, now_s: float) -> None:
+        self._sent_s, self.due_s = now_s, now_s + self._wait_s
+
+    def stop(self, now_s: float) -> None:
+        self._round_trip_s += (now_s - self._sent_s - self._round_trip_s) / 8
