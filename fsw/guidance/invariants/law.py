@@ -1,0 +1,99 @@
+"""The invariants law's place in the executive."""
+
+from typing import Any
+
+from pydantic import Field
+
+from fsw.guidance.invariants.pilot import Pilot
+from fsw.guidance.invariants.rotation import rotate_apsides
+from fsw.guidance.invariants.steer import steer
+from fsw.guidance.law import Law, LawContext, Verdict
+from fsw.kernels import kernel
+from fsw.navigation.estimate import Estimate
+from fsw.orbits.orbit import Orbit
+from fsw.orbits.target import Target, errors, in_tolerances
+from fsw.settings import Settings
+from fsw.vehicle import Body, Vehicle
+
+_PERIAPSIS_FLOOR = 1.03  # times the body's radius
+
+
+class InvariantsParameters(Settings):
+    """On/off control of the constants of motion."""
+
+    least_periapsis_km: float | None = Field(
+        None,
+        gt=0,
+        description="From the centre. The orbit is rounded before its periapsis goes lower, "
+        f"unless the target's is; {_PERIAPSIS_FLOOR} body radii if left out",
+    )
+    most_returns: int = Field(
+        20, ge=1, description="The most times that an open orbit is turned back to rotate it"
+    )
+
+
+@kernel
+def is_out_of_plane(estimate: Estimate, target: Target) -> int:
+    miss = in_tolerances(errors(estimate.orbit, target, estimate.t_s), target)
+    return 1 if max(miss.i, miss.raan) > 1.0 else 0
+
+
+class Invariants(Law[InvariantsParameters]):
+    """Radial and transverse on/off thrust between coplanar ellipses, parabolas and hyperbolas."""
+
+    Parameters = InvariantsParameters
+
+    def __init__(self, context: LawContext, parameters: InvariantsParameters) -> None:
+        super().__init__(context, parameters)
+        radius_m, least_km = context.body.radius_m, parameters.least_periapsis_km
+        self._fresh = Pilot(
+            period_s=context.period_s,
+            start_delay_s=context.vehicle.start_delay_s,
+            body_radius_m=radius_m,
+            least_periapsis_m=least_km * 1e3 if least_km else _PERIAPSIS_FLOOR * radius_m,
+        )
+        self._pilot = self._fresh.copy()
+        bind, structs = context.meter.bind, (context.estimate, context.target)
+        self._steer = bind(steer, *structs, self._pilot, context.steering)
+        self._rotate = bind(rotate_apsides, *structs, self._pilot, context.steering)
+        self._is_out_of_plane = bind(is_out_of_plane, *structs)
+
+    @classmethod
+    def refusal(
+        cls,
+        orbit: Orbit,
+        target: Target,
+        body: Body,
+        vehicle: Vehicle,
+        parameters: InvariantsParameters,
+    ) -> str | None:
+        if target.station.wanted:
+            return "invariants does not control longitude; use station_change"
+        if is_out_of_plane(Estimate(orbit=orbit), target):
+            return (
+                "invariants keeps the plane of the orbit, and the target's is another; "
+                "use qlaw, which changes the plane of an ellipse"
+            )
+        return None
+
+    def least_budget_ns(self) -> int:
+        return self._steer.cost_ns() + self._rotate.cost_ns() + self._is_out_of_plane.cost_ns()
+
+    def start(self) -> None:
+        self._pilot.assign(self._fresh)
+
+    def guide(self) -> Verdict | None:
+        if not self._steer.run():
+            return None
+        if self._is_out_of_plane.run():
+            return self._stuck("the plane of the orbit has drifted from the target's")
+        if self.context.target.argp.wanted and self._rotate.run() > self.parameters.most_returns:
+            return self._stuck("no series of returning arcs gives this turn of an open orbit")
+        return None
+
+    def summary(self) -> dict[str, Any]:
+        return {"transverse_s": self._pilot.transverse_s}
+
+    def _stuck(self, reason: str) -> Verdict:
+        self.context.events.warning("law_stuck", law="invariants", reason=reason)
+        return Verdict.STUCK

@@ -1,0 +1,127 @@
+"""The order of the stages: angular momentum first, then energy, then the line of apsides."""
+
+import math
+from typing import NamedTuple
+
+from fsw.guidance.invariants.pilot import Pilot, Plane, Stage, fire, plane_of, rest
+from fsw.guidance.invariants.radial import change_energy
+from fsw.guidance.steering import Steering
+from fsw.kernels import kernel, routine
+from fsw.navigation.estimate import Estimate
+from fsw.orbits.orbit import Orbit
+from fsw.orbits.target import Target
+
+SETTLED = 1
+
+# A stage starts when its error passes this share of what the tolerances allow.
+_BAND = 0.4
+# Above this eccentricity a is so sensitive to e that the radial stage aims at a itself.
+_AIM_AT_A_ABOVE_E = 0.5
+_CAPTURED_E = 0.9
+# Rounding ends at this share of the eccentricity at which the periapsis would touch its floor.
+_ROUNDED_SHARE = 0.8
+
+
+class Goals(NamedTuple):
+    p_m: float
+    band_p_m: float
+    e: float  # at the present p
+    band_e: float
+
+
+@routine
+def goals_of(orbit: Orbit, target: Target, pilot: Pilot) -> Goals:
+    """What to steer to. With `a` alone, the p that would give it at the present e."""
+    e = target.e.value if target.e.wanted else pilot.held_e
+    band_e, band_m = _BAND * target.e.tolerance, _BAND * target.a.tolerance
+    if not target.a.wanted:
+        return Goals(target.p.value if target.p.wanted else pilot.held_p_m, band_m, e, band_e)
+    a_m = target.a.value
+    e_for_a = math.sqrt(max(1.0 - orbit.p_m / a_m, 0.0))
+    band_for_a = 0.5 * band_m * orbit.p_m / (a_m * a_m * max(e, 1e-9))
+    if not target.e.wanted:
+        return Goals(orbit.p_m, band_m, e_for_a, band_for_a)
+    narrowing = 1.0 - e * e
+    band_e = min(band_e, band_for_a)
+    if e <= _AIM_AT_A_ABOVE_E:
+        return Goals(a_m * narrowing, band_m * narrowing, e, band_e)
+    band_p_m = 2.0 * _BAND * target.e.tolerance * e * abs(a_m)
+    return Goals(a_m * narrowing, min(band_p_m, 1e-3 * orbit.p_m), e_for_a, band_e)
+
+
+@routine
+def transverse_burn_s(estimate: Estimate, target: Target, goals: Goals) -> tuple[float, bool]:
+    """The forward burn that is wanted, backward if negative; and whether it is worth starting."""
+    orbit, acceleration = estimate.orbit, estimate.acceleration_m_s2
+    if target.a.wanted and not target.e.wanted:
+        energy = 0.5 * orbit.mu_m3_s2 * (1.0 / orbit.a_m - 1.0 / target.a.value)
+        burn_s = energy * orbit.r_m / (acceleration * orbit.h_m2_s)
+        return burn_s, not abs(orbit.a_m - target.a.value) <= goals.band_p_m
+    burn_s = (math.sqrt(orbit.mu_m3_s2 * goals.p_m) - orbit.h_m2_s) / (acceleration * orbit.r_m)
+    return burn_s, abs(orbit.p_m - goals.p_m) > goals.band_p_m
+
+
+@routine
+def rounding_goal(orbit: Orbit, target: Target, goals: Goals, pilot: Pilot, burn_s: float) -> float:
+    """The eccentricity to come down to before any more transverse thrust; negative for none."""
+    e = target.e.value if target.e.wanted else goals.e
+    last_periapsis_m = goals.p_m / (1.0 + e) if target.e.wanted or not target.a.wanted else math.inf
+    if target.a.wanted and target.a.value > 0.0:
+        last_periapsis_m = min(last_periapsis_m, target.a.value)
+    floor_m = min(pilot.least_periapsis_m, 0.5 * (pilot.body_radius_m + last_periapsis_m))
+    if burn_s < 0.0 and orbit.p_m < floor_m * (1.0 + orbit.e):
+        return _ROUNDED_SHARE * max(orbit.p_m / floor_m - 1.0, 0.0)
+    if orbit.e >= 1.0 > e and (target.e.wanted or target.a.wanted):
+        return max(e, _CAPTURED_E)
+    return -1.0
+
+
+@routine
+def choose_stage(
+    estimate: Estimate, target: Target, plane: Plane, goals: Goals, pilot: Pilot
+) -> float:
+    """Start a stage if one is due, and return the transverse burn that is wanted."""
+    burn_s, off_size = transverse_burn_s(estimate, target, goals)
+    if pilot.stage == Stage.ROUNDING and plane.e <= pilot.rounding_e + goals.band_e:
+        pilot.stage = Stage.SETTLED
+    if pilot.stage == Stage.ROUNDING or pilot.stage == Stage.ROTATING:
+        return burn_s
+    if off_size or pilot.stage == Stage.TRANSVERSE:
+        pilot.stage = Stage.TRANSVERSE
+        pilot.rounding_e = rounding_goal(estimate.orbit, target, goals, pilot, burn_s)
+        if 0.0 <= pilot.rounding_e < plane.e - goals.band_e:
+            pilot.stage = Stage.ROUNDING
+        elif target.a.wanted and not target.e.wanted and abs(plane.s_rate) * plane.s > 1.0:
+            # Only the energy matters, and here the motion is more radial than transverse.
+            pilot.stage = Stage.RADIAL
+        elif not target.e.wanted:
+            pilot.held_e = plane.e
+    elif abs(plane.e - goals.e) > goals.band_e and target.e.wanted:
+        pilot.stage = Stage.RADIAL
+    return burn_s
+
+
+@kernel
+def steer(estimate: Estimate, target: Target, pilot: Pilot, steering: Steering) -> int:
+    """Steer size and shape. `SETTLED` when they need nothing, or a rotation has the thruster."""
+    if pilot.held_p_m == 0.0:
+        pilot.held_p_m, pilot.held_e = estimate.orbit.p_m, estimate.orbit.e
+        pilot.rising = estimate.orbit.e_sin_anomaly >= 0.0
+    plane, goals = plane_of(estimate, pilot), goals_of(estimate.orbit, target, pilot)
+    pilot.goal_e, pilot.band_e = goals.e, goals.band_e
+    burn_s = choose_stage(estimate, target, plane, goals, pilot)
+    if pilot.stage == Stage.TRANSVERSE:
+        pilot.transverse_s += min(abs(burn_s), pilot.period_s)
+        pilot.rising, pilot.braking, pilot.coasting = plane.s_rate >= 0.0, False, False
+        direction = (0.0, math.copysign(1.0, burn_s), 0.0)
+        done = fire(estimate, pilot, steering, direction, abs(burn_s))
+    elif pilot.stage == Stage.RADIAL or pilot.stage == Stage.ROUNDING:
+        goal_e = goals.e if pilot.stage == Stage.RADIAL else pilot.rounding_e
+        done = change_energy(estimate, plane, goal_e, pilot, steering)
+    else:
+        if pilot.stage == Stage.SETTLED:
+            rest(estimate, pilot, steering, (0.0, 0.0, 0.0))
+        return SETTLED
+    if done:
+        pilot.stage = Stage.SETTLED
+    return 0
