@@ -41,7 +41,7 @@ class Value(NamedTuple):
         if unit not in ("", "n/a", *units):
             raise self.refused(f"the unit is not known; use {' or '.join(units) or 'none'}")
         try:
-            return number_in(text) * units.get(unit, 1.0)
+            return number_in(text.strip().strip("\"'")) * units.get(unit, 1.0)
         except ValueError as error:
             raise self.refused(error) from None
 

@@ -109,7 +109,7 @@ def _split(row: Row) -> tuple[Value, list[Value]]:
     if len(words) - count not in (6, 9):
         raise FileError(
             row.line,
-            f"{row.text!r:.60} is not a time and six numbers with spaces between. Mend it",
+            f"{row.text!r:.60} is not a time and six numbers. Set them apart by spaces",
         )
     values = [
         Value(key, word, row.line) for key, word in zip(STATE_KEYS, words[count:], strict=False)
@@ -172,7 +172,7 @@ def _interpolated(segment: Segment, start: int, wanted: datetime) -> Floats:
         nearest = times[int(np.argmin(np.abs(t_s)))].isoformat()
         raise FileError(
             rows[0].line,
-            f"the states are too far apart to interpolate. Set initial.at to one, such as {nearest}",
+            f"the states are too far apart to interpolate. Set initial.at to one: {nearest}",
         )
     curve = KroghInterpolator(np.repeat(t_s, 2), states.reshape(-1, 3))
     return np.asarray(curve.derivatives(0.0, 2), dtype=float)

@@ -1,10 +1,11 @@
 """The Earth's measured orientation, from the IERS table that is installed with fswsim."""
 
-import logging
 import math
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
+
+from sim.scenario.notes import note
 
 _MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
 _ARCSECOND_RAD = math.radians(1 / 3600)
@@ -24,11 +25,10 @@ def earth_orientation(instant: datetime) -> Orientation:
     day, fraction = divmod((instant - _MJD_ZERO) / timedelta(days=1) - float(rows[0][7:15]), 1)
     pair = [row for row in rows[int(day) : int(day) + 2] if day >= 0 and row[58:68].strip()]
     if len(pair) < 2:
-        logging.getLogger("fswsim").warning(
-            "note: the Earth's orientation on %s is not in the installed table, so UT1 is taken "
-            "as UTC. That can turn an Earth-fixed state by 14 arcseconds. For a recent date, "
-            "upgrade astropy-iers-data.",
-            instant.date(),
+        note(
+            f"the Earth's orientation on {instant.date()} is not in the installed table, so UT1 is "
+            "taken as UTC. That can turn an Earth-fixed state by 14 arcseconds. For a recent "
+            "date, upgrade astropy-iers-data."
         )
         return Orientation(0.0, 0.0, 0.0)
     (ut1, x, y), (next_ut1, next_x, next_y) = (

@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import logging
 import os
 import tomllib
 import unicodedata
@@ -14,6 +13,7 @@ from fsw.guidance.registry import built_in_laws
 from sim.bundled import bundled
 from sim.errors import InputError
 from sim.scenario.initial import FILE_KEYS, Initial
+from sim.scenario.notes import note
 from sim.scenario.problems import suggestion, tidied_for, validated
 from sim.scenario.schema import Scenario
 from sim.scenario.spelling import respelled
@@ -127,11 +127,9 @@ def _with_orbit_file(scenario: Scenario, file: str, origin: str) -> Scenario:
     except InputError as error:
         raise InputError(f"{origin}: initial.file: {error}") from None
     if "epoch" in scenario.model_fields_set and scenario.epoch != orbit.epoch:
-        logging.getLogger("fswsim").warning(
-            "note: %s: the run starts at the orbit file's epoch, %s, and not at `epoch`. "
-            "To start at another time, set initial.at.",
-            origin,
-            orbit.epoch.isoformat(),
+        note(
+            f"{origin}: the run starts at the orbit file's epoch, {orbit.epoch.isoformat()}, and "
+            "not at `epoch`. To start at another time, set initial.at."
         )
     source = f"{orbit.name} in {Path(file).name}"
     state = {"r_km": orbit.r_km, "v_km_s": orbit.v_km_s, "source": source}
