@@ -5,8 +5,7 @@ import numpy as np
 from sim.truth.environment import Atmosphere
 
 _FLATTENING = 1 / 298.257223563
-# Height in km and density in kg/m3, from CIRA-72 as tabulated for the exponential model in
-# Vallado's Fundamentals of Astrodynamics and Applications.
+# Height in km and density in kg/m3, of the exponential model that Vallado tabulates.
 _DENSITIES = {
     1000: 3.019e-15,
     900: 5.245e-15,
