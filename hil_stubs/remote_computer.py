@@ -40,11 +40,13 @@ class RemoteComputer:
 
     def exchange(self) -> None:
         caller, reply = self.caller, None
+        until_s = self._now_s() + self._most_wait_s
         if caller.waiting:
-            self.idle(0.0)
+            # The other half is left for this frame, or for the loop to keep up its pace.
+            self.idle(self._most_wait_s / 2)
         if not caller.waiting:
             self._send()
-            reply = caller.wait(self._now_s() + self._most_wait_s)
+            reply = caller.wait(until_s)
         if reply is None:
             self._unanswered += 1
             self.command.issued = False

@@ -154,6 +154,8 @@ class Caller:
         self._sequence.note(packet)
         if packet.number != self._number or not self.waiting or self._assembler.has(packet):
             self._repeats += 1
+            if packet.number == self._number - 1:
+                self._timer.note_second_answer()
             return None
         reply = self._assembler.add(packet)
         if reply is None:

@@ -19,8 +19,8 @@ class Patience(NamedTuple):
 class ResendTimer:
     """Says when to send a request again.
 
-    A round trip counts from the latest copy sent. A loss therefore does not lengthen the wait,
-    while a peer that is slower than the wait lengthens it until there are no more resends.
+    After a resend there is no telling which copy was answered, so that round trip counts only
+    if a second answer shows that the peer was slow and nothing was lost.
     """
 
     def __init__(self, patience: Patience, wire: Wire) -> None:
@@ -28,19 +28,26 @@ class ResendTimer:
         least_s = (_LOSSY_S if wire.lossy else _USUAL_S) + _EXCHANGE_BYTES * wire.byte_s
         self._least_s = patience.resend_s or min(least_s, patience.timeout_s / 2)
         self._most_s = patience.resend_s or patience.timeout_s / 2
-        self._round_trip_s = self._sent_s = self._wait_s = 0.0
+        self._round_trip_s = self._doubtful_s = self._started_s = self._wait_s = 0.0
+        self._resent = False
 
     def start(self, now_s: float) -> None:
         self._wait_s = min(self._least_s + 3 * self._round_trip_s, self._most_s)
-        self.defer(now_s)
+        self._started_s, self.due_s, self._resent = now_s, now_s + self._wait_s, False
 
     def back_off(self, now_s: float) -> None:
         # Only so far, so that a link that comes back is soon found.
         self._wait_s = max(self._wait_s, min(2 * self._wait_s, _USUAL_S, self._most_s))
-        self.defer(now_s)
+        self.due_s, self._resent = now_s + self._wait_s, True
 
     def defer(self, now_s: float) -> None:
-        self._sent_s, self.due_s = now_s, now_s + self._wait_s
+        self.due_s = now_s + self._wait_s
 
     def stop(self, now_s: float) -> None:
-        self._round_trip_s += (now_s - self._sent_s - self._round_trip_s) / 8
+        taken_s = now_s - self._started_s
+        self._doubtful_s = taken_s if self._resent else 0.0
+        if not self._resent:
+            self._round_trip_s += (taken_s - self._round_trip_s) / 8
+
+    def note_second_answer(self) -> None:
+        self._round_trip_s = max(self._round_trip_s, min(self._doubtful_s, self._most_s) / 3)

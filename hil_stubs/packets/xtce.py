@@ -8,6 +8,7 @@ import yamcs.pymdb as mdb
 from hil_stubs.packets.dictionary import KINDS, TELECOMMAND
 from hil_stubs.packets.layout import CRC_SLOT, HEADER_SLOTS, LENGTH_BIAS, VERSION, Kind, Slot
 
+_INT64 = mdb.IntegerEncoding(bits=64, scheme=mdb.IntegerEncodingScheme.TWOS_COMPLEMENT)
 # The longest endings come first.
 _UNITS = {"_rad_s": "rad/s", "_m_s": "m/s", "_ns": "ns", "_kg": "kg", "_m": "m", "_s": "s"}
 
@@ -22,9 +23,9 @@ def _typed(slot: Slot) -> tuple[str, dict[str, Any]]:
         return "Float", {"bits": 64, "encoding": mdb.float64_t, **described}
     if slot.choices is not None:
         choices = [(int(choice), choice.name) for choice in slot.choices]
-        return "Enumerated", {"choices": choices, "encoding": mdb.int64_t, **described}
+        return "Enumerated", {"choices": choices, "encoding": _INT64, **described}
     signed = slot.form != "unsigned"
-    encoding = mdb.int64_t if signed else mdb.IntegerEncoding(bits=slot.bits)
+    encoding = _INT64 if signed else mdb.IntegerEncoding(bits=slot.bits)
     return "Integer", {"signed": signed, "bits": slot.bits, "encoding": encoding, **described}
 
 

@@ -43,7 +43,7 @@ def test_it_raises_an_orbit_for_the_delta_v_of_a_spiral(fly_in_c, pointing):
 
 def test_it_obeys_telecommands_through_a_bad_link(fly_in_c):
     orders = [{"at_s": 100, "kind": "safe"}, {"at_s": 400, "kind": "resume"}]
-    orders.append({"at_s": 400, "kind": "law", "name": "long" * 100})
+    orders.append({"at_s": 400, "kind": "law", "name": "qlaw"})
     faults = dict.fromkeys(["drop", "duplicate", "corrupt", "reorder", "fragment"], 0.03)
     faults |= {"at_frames": {"disconnect": [7], "drop": [40]}, "disconnect_s": 0.01}
     clean = fly_in_c({"telecommands": orders})

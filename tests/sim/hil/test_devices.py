@@ -100,17 +100,21 @@ def test_the_power_unit_stand_in_fires_when_truths_own_model_does(fly):
 
 
 def test_the_watchdog_ends_a_burn_that_hears_no_command(fly):
-    seldom = {"flight_computer.tasks.command.period_s": 100, "max_days": 1000 / 86400}
+    seldom = {"flight_computer.tasks.command.period_s": 100, "max_days": 95 / 86400}
     unit = {"link.devices": {"power_unit": "stand_in", "watchdog_s": 35}}
-    assert fired_s(fly(short_raise(), seldom | unit)) == pytest.approx(10 * 35, abs=0.01)
+    assert fired_s(fly(short_raise(), seldom)) == pytest.approx(95, abs=0.01)
+    assert fired_s(fly(short_raise(), seldom | unit)) == pytest.approx(35, abs=0.01)
 
 
-def test_the_attitude_stand_in_turns_about_as_fast_as_truths_own_model(fly):
-    turn = {"law": f"{LAWS}:Turn", "user": {"at_s": 300}}
-    scenario = short_raise(guidance=turn, attitude={"max_rate_deg_s": 0.2}, max_days=0.02)
-    own, stand_in = fly(scenario), fly(scenario, {"link.devices.attitude": "stand_in"})
-    # The thruster is off for most of a quarter turn, which takes 450 s.
-    assert 400 < 1728 - fired_s(stand_in) < 1728 - fired_s(own) + 60
+def test_thrust_waits_for_the_attitude_stand_in_to_turn(fly):
+    turn = {"law": f"{LAWS}:Turn", "user": {"at_s": 1000}}
+    scenario = short_raise(guidance=turn, attitude={"max_rate_deg_s": 0.2}, max_days=0.03)
+    run = fly(scenario, {"link.devices.attitude": "stand_in", "record.every_s": 10}, stored=True)
+    rows = {row["t_s"]: (row["fx_n"], row["fy_n"]) for row in run.telemetry().to_pylist()}
+    assert rows[990] == pytest.approx((0, 1), abs=1e-3)
+    # To come within 5 degrees of a quarter turn takes 425 s at the least.
+    assert {rows[t_s] for t_s in range(1010, 1425, 10)} == {(0, 0)}
+    assert rows[2500] == pytest.approx((-1, 0), abs=1e-3)
 
 
 def fly_with_example(fly, device, overrides=None):

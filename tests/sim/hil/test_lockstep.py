@@ -103,8 +103,47 @@ def test_an_unknown_order_is_refused_on_board():
     assert (len(run.events("telecommand_refused")), run.events("telecommand")) == (1, [])
 
 
-def test_more_events_than_one_reply_holds_all_arrive(fly):
-    # Each refusal takes two packets, and there is room for 254.
-    orders = [{"at_s": 50, "kind": "law", "name": "x" * 200}] * 200
-    run, _ = fly_in_memory(short_raise(telecommands=orders))
-    assert run.summary["events"]["telecommand_refused"] == 200
+def test_more_events_than_one_reply_holds_all_arrive_in_order():
+    def talkative(service):
+        notes = [Event(0, "note", "info", {"k": k, "text": "x" * 300}) for k in range(300)]
+        service._computer.events += [*notes, Event(0, "huge", "info", {"text": "x" * 10**5})]
+        return service
+
+    run, _ = fly_in_memory(short_raise(), service=talkative)
+    assert [event["k"] for event in run.events("note")] == list(range(300))
+    assert "too_long" in run.events("huge")[0]
+
+
+def test_time_advances_over_a_link_while_the_sensor_is_silent(fly, tmp_path):
+    scenario = short_raise(
+        flight_computer={"tick_s": 1},
+        monitor={"stale_limit_s": 10},
+        faults=[{"kind": "sensor_silent", "at_s": 100, "duration_s": 60}],
+        record={"every_s": 1},
+        max_days=250 / 86400,
+    )
+    run, _ = fly_in_memory(scenario, folder=tmp_path / "run")
+    firing = {row["t_s"]: row["fy_n"] != 0 for row in run.telemetry().to_pylist()}
+    assert firing[99] and firing[240]
+    assert not any(firing[t_s] for t_s in range(111, 160))
+    assert run.summary["digest"] == fly(scenario).summary["digest"]
+
+
+def test_every_kind_of_fault_has_the_same_effect_behind_a_link(fly):
+    kinds = {
+        "computer_reset": {},
+        "processor_slow": {"slowdown": 1e5},
+        "sensor_nan": {},
+        "sensor_stuck": {},
+        "thruster_failed_off": {},
+        "thruster_degraded": {"thrust_fraction": 0.5},
+    }
+    faults = [
+        {"kind": kind, "at_s": 600 * k + 600, "duration_s": 50, **more}
+        for k, (kind, more) in enumerate(kinds.items())
+    ]
+    scenario = short_raise(faults=faults, navigation={"mode": "ekf"}, max_days=0.05)
+    linked, plain = fly_in_memory(scenario)[0], fly(scenario)
+    assert linked.summary["digest"] == plain.summary["digest"]
+    assert linked.events() == plain.events()
+    assert plain.events("computer_reset") and plain.summary["timing"]["slips"]

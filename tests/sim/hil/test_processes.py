@@ -29,7 +29,6 @@ ORDERED = short_raise(
         {"at_s": 1000, "kind": "parameter", "name": "qlaw", "values": {"weight_a": 2.0}},
         {"at_s": 1000, "kind": "law", "name": "qlaw"},
         {"at_s": 1500, "kind": "target", "values": {"a_km": 7040}},
-        {"at_s": 1600, "kind": "law", "name": "no_such_law"},
     ],
 )
 

@@ -58,7 +58,7 @@ def test_a_stall_of_the_simulator_is_counted_and_made_up(fly):
 
 
 def test_a_late_reply_is_a_deadline_miss_and_the_last_command_holds():
-    late = {"link.faults": {"at_frames": {"delay": [300]}, "delay_s": 0.015}, "link.resend_s": 1}
+    late = {"link.faults": {"at_frames": {"delay": [300]}, "delay_s": 0.013}, "link.resend_s": 1}
     run, _ = fly_in_memory(FAST, late, realtime=1)
     assert run.summary["timing"]["deadline_misses"] == run.summary["link"]["unanswered_frames"] == 1
     assert [event["tick"] for event in run.events("late_reply")] == [300]
