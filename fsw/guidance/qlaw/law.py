@@ -36,6 +36,7 @@ class QLaw(Law[QLawParameters]):
             hand_over_rad=math.tau * revolutions,
             arcs=new_arcs(context, parameters.least_arc_deg),
         )
+        pilot.guard.floor_m = quotient.least_periapsis_m if quotient.penalty_weight else 0.0
         bind = context.meter.bind
         self._steer = bind(
             steer, context.estimate, context.target, quotient, pilot, context.steering

@@ -114,6 +114,10 @@ class QLawParameters(Settings):
         return self.hand_over_revolutions or (0.0 if self.coasts else _HAND_OVER_REVOLUTIONS)
 
 
+def periapsis_floor_m(least_periapsis_km: float | None, body: Body) -> float:
+    return least_periapsis_km * 1e3 if least_periapsis_km else body.radius_m + _CLEARANCE_M
+
+
 def new_quotient(parameters: QLawParameters, body: Body) -> Quotient:
     """The quotient that these parameters describe."""
     p, refined = parameters, parameters.form == "refined"
@@ -127,7 +131,7 @@ def new_quotient(parameters: QLawParameters, body: Body) -> Quotient:
         scales_size=refined,
         penalty_weight=p.penalty_weight if refined else 0.0,
         penalty_steepness=p.penalty_steepness,
-        least_periapsis_m=(p.least_periapsis_km or 0.0) * 1e3 or body.radius_m + _CLEARANCE_M,
+        least_periapsis_m=periapsis_floor_m(p.least_periapsis_km, body),
     )
     quotient.through_own_size, quotient.through_size, quotient.through_shape = shares[p.gradient]
     if p.gradient == "blended":

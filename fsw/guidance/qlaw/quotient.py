@@ -7,6 +7,7 @@ Rates are for a unit acceleration, so the root of Q is a delta-v to go.
 
 import math
 
+from fsw.guidance.qlaw.direction import Curvature
 from fsw.guidance.qlaw.rates import Slope, add_slope, set_slope
 from fsw.guidance.qlaw.survey import ELEMENT_COUNT, SIZE, Survey, take_survey
 from fsw.kernels import Floats, Struct, Vector, array, routine
@@ -32,7 +33,7 @@ class Quotient(Struct):
     to_go_m_s: float  # the root of Q
     to_go_rad: float  # of mean anomaly, on the present orbit
     gradient: Slope  # of the root of Q, so that its rates stay near 1 all the way
-    stiffness: Floats = array(ELEMENT_COUNT)  # Q over the square of each error
+    curvature: Curvature  # of Q / 2; only its stiffness is set here
 
 
 @routine
@@ -55,11 +56,11 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
     depth = 1.0 - orbit.a_m * (1.0 - orbit.e) / least_m
     penalty = quotient.penalty_weight * math.exp(max(steepness * depth, -50.0))
 
-    elements, total = quotient.survey.elements, 0.0
+    elements, stiffness, total = quotient.survey.elements, quotient.curvature.stiffness, 0.0
     for k in range(ELEMENT_COUNT):
         weight = quotient.weights[k] * (scaling if k == SIZE else 1.0) * elements[k].wanted
-        quotient.stiffness[k] = (1.0 + penalty) * weight / elements[k].largest_rate ** 2
-        total += quotient.stiffness[k] * elements[k].error * elements[k].error
+        stiffness[k] = (1.0 + penalty) * weight / elements[k].largest_rate ** 2
+        total += stiffness[k] * elements[k].error * elements[k].error
     quotient.to_go_m_s = to_go_m_s = math.sqrt(total)
     quotient.to_go_rad = to_go_m_s * mean_motion_rad_s(orbit) / quotient.acceleration_m_s2
     # A larger orbit is cheaper to turn, but only while there are revolutions left to do it in.
@@ -70,7 +71,7 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
     set_slope(gradient, by_periapsis * (1.0 - orbit.e), -by_periapsis * orbit.a_m, 0.0, 0.0, 0.0)
     for k in range(ELEMENT_COUNT):
         element = elements[k]
-        by_error = quotient.stiffness[k] * element.error * inverse
+        by_error = stiffness[k] * element.error * inverse
         by_cost = by_error * element.error
         by_a = fade * quotient.through_size * element.cost_slope.a
         if k == SIZE:

@@ -27,6 +27,7 @@ class Element(Struct):
     wanted: bool
     error: float  # orbit minus target; 0 when free
     largest_rate: float
+    bend: float  # for a free angle: how much moving it curves the square of its partner's error
     slope: Slope  # of the error
     cost_slope: Slope  # of the logarithm of error / largest_rate, with the error held
 
@@ -128,6 +129,8 @@ def _survey_plane(orbit: Orbit, target: Target, survey: Survey) -> None:
     _survey_tilt(inclination, survey.ellipse, node_x, node_y)
     _survey_tilt(node, survey.ellipse, -node_y, node_x)
     inclination.error = _beyond(orbit.i_rad - target.i.value, survey.dead_band * target.i.tolerance)
+    node.error = 0.0
+    node.bend = max(inclination.error * orbit.normal[2], 0.0) / max(orbit.sin_i, _LEAST_LEVER)
     if node.wanted and inclination.wanted:
         wanted = survey.target_normal
         x, y = dot(wanted, survey.x_axis), dot(wanted, survey.y_axis)
@@ -146,7 +149,9 @@ def _survey_plane(orbit: Orbit, target: Target, survey: Survey) -> None:
 def _periapsis_ahead_rad(orbit: Orbit, target: Target, survey: Survey, plane_fixed: bool) -> float:
     """The angle from where the periapsis should be to where it is."""
     if not plane_fixed:
-        return wrap_angle(math.atan2(-survey.node_y, survey.node_x) - target.argp.value)
+        # Moving the node to its target will add this much.
+        carried = orbit.normal[2] * survey.elements[NODE].error / max(orbit.sin_i, _LEAST_LEVER)
+        return wrap_angle(math.atan2(-survey.node_y, survey.node_x) + carried - target.argp.value)
     # The target's periapsis, carried into the present plane by the shortest rotation.
     wanted, halfway = survey.target_periapsis, add(orbit.normal, survey.target_normal)
     lean = dot(wanted, orbit.normal) / max(dot(halfway, orbit.normal), _NO_DIRECTION)
@@ -163,8 +168,10 @@ def _survey_shape(orbit: Orbit, target: Target, survey: Survey) -> None:
     eccentricity.largest_rate = 2.0 * k
     set_slope(eccentricity.slope, 0.0, 1.0, 0.0, 0.0, 0.0)
     set_slope(eccentricity.cost_slope, by_a, by_e, 0.0, 0.0, 0.0)
-    periapsis.largest_rate = 2.0 * k
     if not periapsis.wanted:
+        periapsis.largest_rate = 2.0 * k
+        periapsis.bend = max(eccentricity.error, 0.0) / max(e, _NO_DIRECTION)
+        set_slope(periapsis.slope, 0.0, 0.0, 1.0, 0.0, 0.0)
         return
     node = survey.elements[NODE]
     plane_fixed = is_equatorial(target) or (node.wanted and target.i.wanted)
@@ -175,7 +182,7 @@ def _survey_shape(orbit: Orbit, target: Target, survey: Survey) -> None:
         periapsis.error = target.e.value * math.sin(ahead_rad)
     # Measured from the orbit's own node, the periapsis moves back as that node moves on.
     by_node = 0.0
-    if not plane_fixed and orbit.sin_i > _NO_DIRECTION:
+    if not (plane_fixed or node.wanted) and orbit.sin_i > _NO_DIRECTION:
         by_node = -e * orbit.normal[2] / max(orbit.sin_i, _LEAST_LEVER)
     in_plane, in_plane_by_e = apse_rate(e)
     b = survey.node_share

@@ -1,0 +1,159 @@
+"""One tick of the time-to-go law.
+
+An element's time to go is |error| / largest rate, here kept as a delta-v. The four rules:
+
+1. An element asks for thrust only where its effectivity reaches its cut-off.
+2. While much of a plane change is left, a is aimed beyond its target.
+3. The directions are blended with weights (time to go / the longest) ** sharpness, so the element
+   that lags gets most of the thrust until the times are equal.
+4. There is no thrust where the blend would undo too much of what another element asks for.
+"""
+
+import math
+
+from fsw.guidance.qlaw.arcs import Arcs, brake, fly_arc, mid_tick_anomaly
+from fsw.guidance.qlaw.direction import (
+    Curvature,
+    Guard,
+    damped_direction,
+    find_curvature,
+    guarded_direction,
+    useful_delta_v_m_s,
+)
+from fsw.guidance.qlaw.rates import rate_rtn
+from fsw.guidance.qlaw.survey import (
+    ELEMENT_COUNT,
+    INCLINATION,
+    MOST_ECCENTRICITY,
+    NODE,
+    SIZE,
+    Survey,
+    take_survey,
+)
+from fsw.guidance.steering import Steering
+from fsw.kernels import Struct, Structs, Vector, array, kernel, routine
+from fsw.navigation.estimate import Estimate
+from fsw.orbits.orbit import Orbit
+from fsw.orbits.target import Target
+from fsw.vectors import add_scaled, dot, norm, scale, unit
+
+# A burn goes on until a threshold is missed by this factor, so that it does not end as it starts.
+_HYSTERESIS = 0.9
+# After a revolution with no thrust, the rules cannot all be kept: they are relaxed by this factor.
+_RELAXATION = 0.7
+
+
+class Demand(Struct):
+    """What one element asks for at this point of the orbit."""
+
+    cutoff: float
+    to_go_m_s: float
+    weight: float
+    effectivity: float
+    direction: Vector
+
+
+class Rules(Struct):
+    sharpness: float
+    overshoot_limit: float
+    overshoot_gain: float
+    conflict_limit: float
+    least_share: float
+    look_ahead_rad: float
+    strictness: float  # 1, or less while the rules are relaxed
+    idle_rad: float
+    curvature: Curvature
+    guard: Guard
+    survey: Survey
+    arcs: Arcs
+    demands: Structs[Demand] = array(ELEMENT_COUNT)
+
+
+@routine
+def _overshoot_m(orbit: Orbit, target: Target, rules: Rules) -> float:
+    """How far beyond its target to aim a.
+
+    Edelbaum's transfer climbs for as long as a < a_T / cos^2(pi / 2 * the turn that is left).
+    """
+    inclination, node = rules.survey.elements[INCLINATION], rules.survey.elements[NODE]
+    turn_rad = math.sqrt(inclination.error * inclination.error + node.error * node.error)
+    cosine = math.cos(0.5 * math.pi * min(rules.overshoot_gain * turn_rad, 1.0))
+    ratio = 1.0 / max(cosine * cosine, 1.0 / rules.overshoot_limit)
+    return (ratio - 1.0) * (target.a.value + target.p.value)
+
+
+@routine
+def _weigh_demands(rules: Rules, c: float, s: float) -> float:
+    """Fill in the demands, and return the longest time to go."""
+    survey, longest_m_s = rules.survey, 1e-12
+    for k in range(ELEMENT_COUNT):
+        element, demand = survey.elements[k], rules.demands[k]
+        rate = rate_rtn(survey.ellipse, element.slope, c, s)
+        demand.to_go_m_s = abs(element.error) / element.largest_rate
+        demand.effectivity = min(norm(rate) / element.largest_rate, 1.0)
+        demand.direction = scale(unit(rate), -math.copysign(1.0, element.error))
+        rules.curvature.stiffness[k] = element.wanted / element.largest_rate**2
+        longest_m_s = max(longest_m_s, demand.to_go_m_s)
+    for k in range(ELEMENT_COUNT):
+        demand = rules.demands[k]
+        demand.weight = max(demand.to_go_m_s / longest_m_s, 1e-30) ** rules.sharpness
+    return longest_m_s
+
+
+@routine
+def _blend(rules: Rules, strictness: float) -> Vector:
+    total = (0.0, 0.0, 0.0)
+    for k in range(ELEMENT_COUNT):
+        demand = rules.demands[k]
+        if demand.effectivity >= strictness * demand.cutoff:
+            total = add_scaled(total, demand.direction, demand.weight * demand.effectivity)
+    return total
+
+
+@routine
+def _agreeable(rules: Rules, direction: Vector, strictness: float) -> bool:
+    """False where a direction sets the elements against each other, or does too little."""
+    helped = harmed = progress = 0.0
+    for k in range(ELEMENT_COUNT):
+        demand = rules.demands[k]
+        share = demand.weight * dot(direction, demand.direction)
+        helped, harmed = helped + max(share, 0.0), harmed + max(-share, 0.0)
+        progress += share * demand.effectivity
+    conflicts = strictness * harmed > rules.conflict_limit * helped
+    return not conflicts and progress > strictness * rules.least_share
+
+
+@kernel
+def steer(estimate: Estimate, target: Target, rules: Rules, steering: Steering) -> int:
+    orbit, survey, arcs = estimate.orbit, rules.survey, rules.arcs
+    if not orbit.e < MOST_ECCENTRICITY:
+        brake(estimate, steering)
+        return 0
+    take_survey(orbit, target, survey)
+    survey.elements[SIZE].error -= _overshoot_m(orbit, target, rules)
+    c, s = mid_tick_anomaly(estimate, survey, arcs)
+    longest_m_s = _weigh_demands(rules, c, s)
+    strictness = rules.strictness * (_HYSTERESIS if arcs.burning else 1.0)
+    pull_m_s = scale(_blend(rules, strictness), longest_m_s)
+    find_curvature(survey, c, s, rules.curvature)
+    ahead_s = max(arcs.hold_s, rules.look_ahead_rad / arcs.turn_rad_s)
+    direction = damped_direction(rules.curvature, pull_m_s, estimate.acceleration_m_s2 * ahead_s)
+    direction = guarded_direction(survey, target, rules.guard, direction, c, s)
+    useful_m_s = 0.0
+    if _agreeable(rules, direction, strictness):
+        every_pull_m_s = scale(_blend(rules, 0.0), longest_m_s)
+        useful_m_s = useful_delta_v_m_s(rules.curvature, every_pull_m_s, direction)
+    if arcs.owed_rad > 0.0 and not arcs.burning:
+        useful_m_s = 0.0
+    fly_arc(estimate, arcs, direction, useful_m_s, steering)
+
+    step_rad = arcs.turn_rad_s * arcs.period_s
+    if useful_m_s > 0.0:
+        rules.idle_rad = 0.0
+        rules.strictness = min(rules.strictness + 0.1 * step_rad / math.tau, 1.0)
+    else:
+        rules.idle_rad += step_rad
+    if rules.idle_rad > math.tau:
+        rules.idle_rad = 0.0
+        rules.strictness *= _RELAXATION
+    return 0
