@@ -18,7 +18,7 @@ class Operations(NamedTuple):
     power: float = 0.0
     conversion: float = 0.0  # between a float and a 64-bit integer; integer division
     memory: float = 0.0  # an 8-byte load or store
-    integer: float = 0.0  # on 64 bits; also a move or a change of sign
+    integer: float = 0.0  # a step on a 32-bit word; also a move or a change of sign
     branch: float = 0.0
     call: float = 0.0
 

@@ -11,6 +11,7 @@ from hil_stubs.portable.lowering import (
     cached,
     name_by_content,
     optimised,
+    parsed_for,
     portable_ir,
     target_machine,
 )
@@ -62,13 +63,15 @@ def _retargeted_ir(kernel: Kernel, machine: Machine) -> str:
 def object_code(kernels: Sequence[Kernel], target: str) -> bytes:
     """One ELF object with a C function for each kernel. It calls only the C library."""
     machine = TARGETS[target].machine
-    sources = [_retargeted_ir(kernel, machine) for kernel in kernels]
+    generator = target_machine(machine)
+    triple, layout = generator.triple, generator.target_data
+    # Each is optimised alone, so that it is the same code whatever else the object holds.
+    sources = [optimised(_retargeted_ir(kernel, machine), layout) for kernel in kernels]
 
     def build() -> bytes:
-        # Each is optimised alone, so that it is the same code whatever else the object holds.
-        first, *others = (optimised(ir, machine) for ir in sources)
+        first, *others = (parsed_for(ir, triple, layout) for ir in sources)
         for other in others:
             first.link_in(other)
-        return bytes(target_machine(machine).emit_object(first))
+        return bytes(generator.emit_object(first))
 
     return cached(name_by_content(repr((machine, sources)), "o"), build)

@@ -15,20 +15,18 @@ from fsw.kernels import Kernel
 from fsw.timing.processor import KernelCounts, Operations
 from hil_stubs.portable.lowering import (
     ENTRY,
-    Machine,
     cached,
     name_by_content,
     optimised,
     parsed_for,
     portable_ir,
 )
-from hil_stubs.portable.operations import block_length_bytes, block_operations, classify
+from hil_stubs.portable.operations import Classifier, varying_part
 from hil_stubs.portable.recording import Call
 
-# A plain scalar machine, the same on every host, whose 64-bit layout any host can also run.
-_REFERENCE = Machine("riscv64-unknown-linux-gnu", "generic-rv64", "+m,+f,+d")
+# Indices are 32 bits wide, as on a flight processor; pointers are 64, so that the host can run it.
+_LAYOUT = "e-m:e-p:64:64:64:32-i64:64-n32-S128"
 _LABEL = re.compile(r'("[^"]*"|[^\s:]+):')
-_MEMORY = Operations._fields.index("memory")
 
 
 class _Tallied:
@@ -38,13 +36,14 @@ class _Tallied:
         self.weights: list[NDArray[np.float64]] = []
         self.of_blocks: list[bool] = []
         self._lines: list[str] = []
-        self._defined = set(re.findall(r'^define [^@]*@"?([^"(]+)"?\(', ir, re.M))
-        self._block: NDArray[np.float64] | None = None
+        self._classifier = Classifier(ir)
+        self._block, self._tallied = np.array(Operations()), False
         inside = False
         for line in ir.splitlines():
             if line.startswith(("define ", "}")) or _LABEL.match(line):
-                inside, self._block = line != "}", None
-            elif inside and line and " = phi " not in line:
+                inside = line != "}"
+                self._block, self._tallied = np.array(Operations()), False
+            elif inside and line:
                 self._count(line)
             self._lines.append(line)
         self._lines.append(f"@tallies = global [{len(self.weights)} x i64] zeroinitializer")
@@ -52,14 +51,16 @@ class _Tallied:
         self.ir = re.sub(r"\bmemory\([^)]*\)", "nounwind", "\n".join(self._lines))
 
     def _count(self, line: str) -> None:
-        if self._block is None:
-            self._block = self._tally("1")
-        for name, count in classify(line, self._defined).items():
-            self._block[Operations._fields.index(name)] += count
-        if length := block_length_bytes(line):
-            self._tally(length)[_MEMORY] = block_operations(line, 1.0)
+        self._block += self._classifier.operations(line)
+        # A block's phi instructions must stay first.
+        if not self._tallied and " = phi " not in line:
+            self._tally("1", self._block)
+            self._tallied = True
+        if varying := varying_part(line, f"%step.{len(self.weights)}"):
+            self._lines += varying.setup
+            self._tally(varying.step, np.array(varying.each))
 
-    def _tally(self, step: str) -> NDArray[np.float64]:
+    def _tally(self, step: str, weights: NDArray[np.float64]) -> None:
         k = len(self.weights)
         place = f"ptr getelementptr (i64, ptr @tallies, i64 {k})"
         self._lines += [
@@ -67,9 +68,8 @@ class _Tallied:
             f"  %tallied.{k} = add i64 %tally.{k}, {step}",
             f"  store i64 %tallied.{k}, {place}",
         ]
-        self.weights.append(np.zeros(len(Operations._fields)))
+        self.weights.append(weights)
         self.of_blocks.append(step == "1")
-        return self.weights[-1]
 
 
 class OperationCounter:
@@ -77,9 +77,7 @@ class OperationCounter:
 
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
-        raw = portable_ir(kernel)
-        name = name_by_content(raw + repr(_REFERENCE), "ll")
-        tallied = _Tallied(cached(name, lambda: str(optimised(raw, _REFERENCE)).encode()).decode())
+        tallied = _Tallied(optimised(portable_ir(kernel), _LAYOUT))
         self._weights = np.array(tallied.weights)
         self._of_blocks = np.array(tallied.of_blocks)
         self._engine = _load(tallied.ir)
@@ -140,10 +138,10 @@ def _line_through(units: NDArray[np.int64], counts: NDArray[np.float64]) -> tupl
 def _load(ir: str) -> Any:
     cpu_target.target_context.refresh()  # makes numba's own mathematical functions known
     host = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
-    code = cached(
-        name_by_content(ir + host.triple, "o"), lambda: host.emit_object(parsed_for(ir, host))
-    )
-    engine = llvm.create_mcjit_compiler(parsed_for("", host), host)
+    layout = host.triple, host.target_data
+    name = name_by_content(ir + host.triple, "o")
+    code = cached(name, lambda: host.emit_object(parsed_for(ir, *layout)))
+    engine = llvm.create_mcjit_compiler(parsed_for("", *layout), host)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine

@@ -25,6 +25,11 @@ class Machine(NamedTuple):
     features: str = ""
 
 
+# A plain 32-bit machine with scalar doubles, whose costs guide the optimiser on every host.
+_REFERENCE = Machine("riscv32-unknown-elf", "generic-rv32", "+m,+f,+d")
+_SPEED_LEVEL = 3
+
+
 @functools.cache
 def target_machine(machine: Machine) -> Any:
     llvm.initialize_all_targets()
@@ -98,19 +103,28 @@ def _entry_point(kernel: Kernel, symbol: str) -> str:
         }}"""
 
 
-def parsed_for(ir: str, machine: Any) -> Any:
-    header = f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n'
+def parsed_for(ir: str, triple: str, layout: Any) -> Any:
+    header = f'target triple = "{triple}"\ntarget datalayout = "{layout}"\n'
     return llvm.parse_assembly(header + _HOST_LINES.sub("", ir))
 
 
-def optimised(ir: str, machine: Machine) -> Any:
-    """The module at -O2, with loops left as they were written: not unrolled, not vectorised."""
-    target = target_machine(machine)
+def optimised(ir: str, layout: Any) -> str:
+    """Scalar code for a data layout, with the same choices of what to inline and unroll for all.
+
+    So the code that is counted has the shape of the code that a flight processor is given.
+    """
     # Nothing reads errno, so the library's functions are pure, and a square root is an instruction.
-    module = parsed_for(_MATHEMATICS.sub(r"\1 nounwind willreturn memory(none)", ir), target)
-    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-    tuning.loop_vectorization = tuning.slp_vectorization = False
-    tuning.loop_unrolling = tuning.loop_interleaving = False
-    builder = llvm.create_pass_builder(target, tuning)
-    builder.getModulePassManager().run(module, builder)
-    return module
+    ir = _MATHEMATICS.sub(r"\1 nounwind willreturn memory(none)", ir)
+
+    def optimise() -> bytes:
+        module = parsed_for(ir, _REFERENCE.triple, layout)
+        tuning = llvm.create_pipeline_tuning_options(speed_level=_SPEED_LEVEL)
+        tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_interleaving = False
+        tuning.loop_unrolling = True
+        builder = llvm.create_pass_builder(target_machine(_REFERENCE), tuning)
+        builder.getModulePassManager().run(module, builder)
+        return str(module).encode()
+
+    return cached(
+        name_by_content(f"{_REFERENCE}{_SPEED_LEVEL}{layout}{ir}", "ll"), optimise
+    ).decode()

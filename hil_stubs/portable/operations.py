@@ -1,14 +1,27 @@
 """Sorts the instructions of LLVM IR into the classes of `Operations`."""
 
+import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from fsw.kernels.struct import WORD_BYTES
+from fsw.timing.processor import Operations
 
-_INSTRUCTION = re.compile(r'\s+(?:%(?:"[^"]*"|\S+) = )?(?:(?:tail|musttail|notail) )?(\w+) ?(.*)')
+_VALUE = r'%(?:"[^"]*"|[\w.$-]+)'
+_INSTRUCTION = re.compile(rf"\s+(?:({_VALUE}) = )?(?:(?:tail|musttail|notail) )?(\w+) ?(.*)")
 _CALLEE = re.compile(r'@"?([^"(]+)"?\(')
 _FLOAT_LITERAL = re.compile(r"(?<![\w.%])(?:-?\d\.\d+e[+-]\d+|0x[0-9A-F]{16})\b")
-_BLOCK_LENGTH = re.compile(r"@llvm\.mem(?:cpy|move|set)\S*\(.*, i64 (?:\w+ )*?(%\S+|\d+), i1 ")
+_BLOCK = re.compile(r"@llvm\.mem(cpy|move|set)\S*\(.*, (i\d+) (?:\w+ )*?(%\S+|\d+), i1 ")
+_CIRCULAR = re.compile(r"@(?:llvm\.)?(?:sin|cos|tan)(?:\.f64)?\(double (?:\w+ )*?(%[^)]+)\)")
+_REDUCTION = 0.55  # the share of a sine's work that brings its argument within pi/4
+_LITERAL = 0.5  # loads: no instruction holds a double, but a register often has it already
+_INLINE_BYTES = 32  # a longer copy or fill is a call of the library's loop
+_BLOCK_CALL = Operations(integer=30.0, branch=6.0, call=1.0)
+_FILL_BYTE = Operations(memory=2 / WORD_BYTES, integer=1 / WORD_BYTES)
+_COPY_BYTE = Operations(memory=4 / WORD_BYTES, integer=1 / WORD_BYTES)
+# A tuple indexed at run time is a switch: half its cases are tested, and its items spill.
+_CASE = Operations(memory=1.0, integer=1.0, branch=0.25)
 
 
 def _classes(**members: str) -> dict[str, str]:
@@ -16,15 +29,15 @@ def _classes(**members: str) -> dict[str, str]:
 
 
 _OPCODES = _classes(
-    add="fadd fsub",
+    add="fadd fsub fpext fptrunc",
     multiply="fmul",
     divide="fdiv",
     compare="fcmp",
     elementary="frem",
     conversion="sitofp uitofp fptosi fptoui sdiv udiv srem urem",
     memory="load store",
-    branch="switch",
-    free="phi alloca bitcast trunc freeze extractvalue insertvalue ret unreachable",
+    branch="switch br",
+    free="alloca bitcast trunc freeze extractvalue insertvalue ret unreachable",
 )
 _FUNCTIONS = _classes(
     add="floor ceil trunc rint round nearbyint roundeven",
@@ -36,47 +49,88 @@ _FUNCTIONS = _classes(
     integer="fabs copysign abs smin smax umin umax scmp ucmp sadd ssub uadd usub smul umul fshl",
     free="lifetime assume experimental memcpy memmove memset",
 )
+# Steps on 32-bit words, where an operation takes more than one for each word of its operands.
+_STEPS = {"icmp": 1.5, "mul": 1.5, "select": 1.5, "copysign": 4.0, "phi": 0.5, "zext": 0.5}
+_STEPS |= dict.fromkeys(("abs", "smin", "smax", "umin", "umax"), 3.0)
 
 
-def block_length_bytes(line: str) -> str | None:
-    """The length of a block copy or fill, as its operand: a number or a register."""
-    found = _BLOCK_LENGTH.search(line)
-    return found[1] if found else None
+class Varying(NamedTuple):
+    """Work that depends on an operand: `each` operations for every one of `step`, an i64."""
+
+    setup: list[str]  # the IR that computes `step`
+    step: str
+    each: Operations
 
 
-def block_operations(line: str, length_bytes: float) -> float:
-    """A fill stores each word, and a copy loads it too."""
-    return length_bytes / WORD_BYTES * (1 if "@llvm.memset" in line else 2)
+def _library_block(line: str) -> re.Match[str] | None:
+    block = _BLOCK.search(line)
+    return block if block and not (block[3].isdigit() and int(block[3]) <= _INLINE_BYTES) else None
 
 
-def classify(line: str, defined: set[str]) -> Counter[str]:
-    """The operations of one line of a function. `defined` names the module's own functions."""
-    found = _INSTRUCTION.fullmatch(line)
-    if not found or (" label %" in line and found[1] not in ("br", "switch")):
-        return Counter()
-    opcode, operands = found.groups()
-    kind = _OPCODES.get(opcode, "integer")
-    operations: Counter[str] = Counter()
-    if opcode == "call" and (callee := _CALLEE.search(operands)):
-        stem = callee[1].removeprefix("llvm.").removeprefix("numba_").split(".")[0]
-        kind = "call" if callee[1] in defined else _FUNCTIONS.get(stem, "elementary")
+def varying_part(line: str, name: str) -> Varying | None:
+    """For a block copy or fill, its bytes; for a sine, whether its argument must be reduced."""
+    if block := _BLOCK.search(line):
+        widen = "bitcast" if block[2] == "i64" else "zext"
+        setup = [f"  {name} = {widen} {block[2]} {block[3]} to i64"]
+        return Varying(setup, name, _FILL_BYTE if block[1] == "set" else _COPY_BYTE)
+    if angle := _CIRCULAR.search(line):
+        setup = [
+            f"  {name}.square = fmul double {angle[1]}, {angle[1]}",
+            f"  {name}.beyond = fcmp ogt double {name}.square, {(math.pi / 4) ** 2!r}",
+            f"  {name} = zext i1 {name}.beyond to i64",
+        ]
+        return Varying(setup, name, Operations(elementary=_REDUCTION))
+    return None
+
+
+class Classifier:
+    """For the lines of one module."""
+
+    def __init__(self, ir: str) -> None:
+        self._defined = set(re.findall(r'^define [^@]*@"?([^"(]+)"?\(', ir, re.M))
+        mentions = Counter(re.findall(_VALUE, ir))
+        truncations = Counter(re.findall(rf"= trunc [a-z ]*i64 ({_VALUE})", ir))
+        # The upper word of a value that is only ever an index is not computed.
+        self._indices = {each for each, uses in truncations.items() if mentions[each] == uses + 1}
+
+    def operations(self, line: str) -> Operations:
+        found = _INSTRUCTION.fullmatch(line)
+        if not found:
+            return Operations()
+        result, opcode, operands = found.groups()
+        if " label %" in line and opcode not in ("br", "switch"):
+            return _CASE
+        if _library_block(line):
+            return _BLOCK_CALL
+        words = 2 if re.search(r"\bi64\b", operands) else 1
+        name, kind = self._name_and_class(opcode, operands, words)
+        counts: dict[str, float] = defaultdict(float, {kind: 1.0})
         if kind == "call":
-            operations["integer"] += operands.count(",") + 1
-    elif opcode == "br":
-        kind = "branch" if operands.startswith("i1") else "free"
-    elif opcode == "getelementptr" and operands.count("%") < 2:
-        kind = "free"  # a constant offset is part of the load or store
-    elif opcode == "phi":
-        return operations
-    elif kind == "conversion" and opcode[1:] in ("div", "rem") and _by_power_of_two(operands):
-        kind = "integer"
-    # No instruction holds a double, so a literal is a load.
-    operations["memory"] += len(_FLOAT_LITERAL.findall(operands.replace("0.000000e+00", "")))
-    operations[kind] += 1
-    del operations["free"]
-    return operations
+            counts["integer"] = operands.count(",") + 1
+        elif name == "getelementptr":
+            # A constant offset is part of the load or store.
+            counts[kind] = operands.count("%") - operands.count("ptr %")
+        elif kind == "integer":
+            counts[kind] = 0.5 if result in self._indices else words * _STEPS.get(name, 1.0)
+        elif _CIRCULAR.search(line):
+            counts[kind] -= _REDUCTION
+        if name != "phi":
+            counts["memory"] += _LITERAL * len(_FLOAT_LITERAL.findall(operands))
+        counts.pop("free", None)
+        return Operations(**counts)
+
+    def _name_and_class(self, opcode: str, operands: str, words: int) -> tuple[str, str]:
+        name, kind = opcode, _OPCODES.get(opcode, "integer")
+        if opcode == "call" and (callee := _CALLEE.search(operands)):
+            name = callee[1].removeprefix("llvm.").removeprefix("numba_").split(".")[0]
+            kind = "call" if callee[1] in self._defined else _FUNCTIONS.get(name, "elementary")
+        elif opcode == "br" and not operands.startswith("i1"):
+            kind = "free"
+        elif kind == "conversion" and (words == 1 or _divides_by_shifting(opcode, operands)):
+            kind = "integer" if opcode[1:] in ("div", "rem") else "add"
+        return name, kind
 
 
-def _by_power_of_two(operands: str) -> bool:
+def _divides_by_shifting(opcode: str, operands: str) -> bool:
     divisor = operands.rpartition(" ")[2]
-    return divisor.isdigit() and int(divisor).bit_count() == 1
+    return opcode[1:] in ("div", "rem") and divisor.isdigit() and int(divisor).bit_count() == 1

@@ -42,6 +42,7 @@ _MNEMONICS = {
     r"vcmp|vmrs": ("compare",),
     r"v?(ld|st)": ("memory",),
     r"v?(push|pop)|bx": ("call",),
+    r"vmov\w*\.f64": ("moving",),  # between registers, mostly to feed an addition or a product
     r"bl$|vmov$": ("passing",),  # a double moves to and from integer registers for a library call
     rf"cbn?z|tb[bh]|b({_CONDITIONS})?(\.[nw])?$": ("branch",),
     r"": ("integer",),
@@ -128,13 +129,15 @@ def own_instructions(observations: list[Observation]) -> Operations:
             served[kind] += count / len(_served(mnemonic))
     passing = served["passing"] / sum(getattr(operations, name) for name in LIBRARY)
     counts = operations._asdict()
+    for kind in ("add", "multiply"):
+        served[kind] += served["moving"] * counts[kind] / (operations.add + operations.multiply)
     return Operations(*(passing if k in LIBRARY else served[k] / counts[k] for k in counts))
 
 
 def _cycles_of(mnemonic: str, cycles: Operations) -> float:
     """Floating point at its latency; else one cycle, or two for memory and jumps."""
     kinds = _served(mnemonic)
-    if mnemonic == "vmrs" or kinds[0] in ("integer", "passing"):
+    if mnemonic == "vmrs" or kinds[0] in ("integer", "moving", "passing"):
         return 1.0
     return sum(2.0 if kind in OVERHEAD else getattr(cycles, kind) for kind in kinds)
 
