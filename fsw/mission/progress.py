@@ -45,7 +45,9 @@ def watch(estimate: Estimate, target: Target, progress: Progress) -> int:
 def review(estimate: Estimate, target: Target, progress: Progress) -> int:
     """Once a revolution: 1 when the transfer has stalled."""
     orbit = estimate.orbit
-    size_m = max(orbit.a_m if orbit.e < 1.0 else orbit.r_m, 0.0)
+    # Rounding can make a parabola an ellipse of any size.
+    bound = 0.0 < orbit.a_m < 1e3 * orbit.p_m
+    size_m = orbit.a_m if bound else orbit.r_m
     speed_m_s = math.sqrt(orbit.mu_m3_s2 / size_m)
     progress.revolution_s = math.tau * size_m / speed_m_s
     progress.station_rad = station_rad(orbit, target.rotation_rad_s, estimate.t_s)
@@ -66,4 +68,4 @@ def review(estimate: Estimate, target: Target, progress: Progress) -> int:
         progress.reviews = 0
     progress.reviews += 1
     futile = spent_m_s <= 0.0 or moved_m_s <= STALL_EFFICIENCY * spent_m_s
-    return 1 if closing and orbit.e < 1.0 and futile else 0
+    return 1 if closing and bound and futile else 0
