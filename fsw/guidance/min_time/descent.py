@@ -32,7 +32,7 @@ from fsw.kernels import kernel, routine
 
 NUDGE = 1e-7  # for differences
 # A route is found once a step would save less than this share of the energy.
-TOLERANCE = 2e-5
+TOLERANCE = 5e-5
 LONGEST_STEP = 0.15
 
 

@@ -87,7 +87,7 @@ def pose(estimate: Estimate, target: Target, problem: Problem) -> int:
     problem.motion_rad_s = math.sqrt(orbit.mu_m3_s2 / a_m) / a_m
     problem.gain = estimate.acceleration_m_s2 * a_m * a_m / orbit.mu_m3_s2
     problem.burn_rate_per_s = estimate.acceleration_m_s2 / problem.exhaust_speed_m_s
-    # SUN problem.sun = (dot(estimate.sun_direction, apse), dot(estimate.sun_direction, across))
+    problem.sun = (dot(estimate.sun_direction, apse), dot(estimate.sun_direction, across))
     problem.shadow_square = (problem.shadow_radius_m / a_m) ** 2
     _set_drift(problem, estimate, target, shape.ex)
     return 0
