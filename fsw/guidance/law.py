@@ -60,6 +60,10 @@ class Law(abc.ABC, Generic[ParametersT]):
     def least_budget_ns(self) -> int:
         """The smallest budget with which the law still steers."""
 
+    def planning_budget_ns(self) -> int:
+        """The smallest budget with which it is worth choosing over a simpler law."""
+        return self.least_budget_ns()
+
     def start(self) -> None:
         """Forget every plan: the law is newly chosen, or the target is new. Runs no kernel."""
 

@@ -91,9 +91,11 @@ class Selector:
 
     def try_another(self, reason: str) -> bool:
         """Under `auto`, drop the present law for this target. False if no other can fly it."""
+        if self._wish != AUTO:
+            return False
         self._stuck.add(self._chosen)
-        choice = auto.choose(self._context, self.law, self._config.laws, None, self._stuck)
-        if self._wish != AUTO or choice is None:
+        choice = self._auto_choice(current=None)
+        if choice is None:
             return False
         self.steering, self._chosen = True, choice.law
         self._fly(f"{reason}; {choice.reason}")
@@ -140,10 +142,15 @@ class Selector:
     def _wish(self) -> str:
         return self._commanded or self._requested
 
+    def _auto_choice(self, current: str | None) -> auto.Choice | None:
+        choice = auto.choose(self._context, self.law, self._config.laws, current, self._stuck)
+        fits = choice and self.law(choice.law).least_budget_ns() <= self._context.budget_ns
+        return choice if fits else None
+
     def _choose(self, current: str | None) -> None:
         law, reason = self._wish, "commanded" if self._commanded else "named in the scenario"
         if law == AUTO:
-            choice = auto.choose(self._context, self.law, self._config.laws, current, self._stuck)
+            choice = self._auto_choice(current)
             law, reason = choice or (current or FALLBACK_LAW, "no law fits better")
         if law != current:
             self._chosen = law

@@ -159,12 +159,17 @@ def prepare_laws(executive: Executive, scenario: Scenario, config: FlightConfig)
 
 def _check_law(name: str, executive: Executive, config: FlightConfig, scenario: Scenario) -> None:
     context = executive.context
+    problem = (context.estimate.orbit, context.target, config.body, config.vehicle)
     if name == AUTO:
         choice = auto.choose(context, executive.selector.law, config.laws, None, ())
         if choice is None:
-            raise InputError("guidance.law = 'auto': no law can fly this transfer.")
+            tried = ("station_change",) if context.target.station.wanted else ("qlaw", "invariants")
+            reasons = (config.laws[n].refusal(*problem, config.law_parameters[n]) for n in tried)
+            raise InputError(
+                "guidance.law = 'auto': no one law can fly this transfer; split it into "
+                f"[[phases]]. {'. '.join(filter(None, reasons))}."
+            )
         name = choice.law
-    problem = (context.estimate.orbit, context.target, config.body, config.vehicle)
     if refusal := config.laws[name].refusal(*problem, config.law_parameters[name]):
         raise InputError(f"guidance.law = {name!r}: {refusal}")
     try:
