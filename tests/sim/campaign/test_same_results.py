@@ -37,7 +37,7 @@ import pathlib, time
 
 class Gated:
     def steer(self, state):
-        while state.t_s == 0 and state.mass_kg > 308 and pathlib.Path({gate!r}).exists():
+        while state.t_s == 0 and state.mass_kg > 303 and pathlib.Path({gate!r}).exists():
             time.sleep(0.02)
         return (0, 1, 0)
 """
