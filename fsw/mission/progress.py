@@ -2,10 +2,18 @@
 
 import math
 
-from fsw.kernels import Floats, Struct, array, kernel
+from fsw.kernels import Floats, Struct, array, kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.orbit import station_rad
-from fsw.orbits.target import Errors, Target, errors, in_tolerances, worst_miss
+from fsw.orbits.target import (
+    Errors,
+    Target,
+    errors,
+    errors_with_angles,
+    in_tolerances,
+    worst_miss,
+    worst_of,
+)
 
 ELEMENTS = Errors._fields
 _COUNT = len(ELEMENTS)
@@ -30,15 +38,26 @@ class Progress(Struct):
     misses: Floats = array(_COUNT)
 
 
-@kernel
-def watch(estimate: Estimate, target: Target, progress: Progress) -> int:
+@routine
+def needs_decision(estimate: Estimate, progress: Progress, miss: float) -> int:
     """1 when the miss has crossed a threshold or a review is due."""
     if not estimate.valid:
         return 0
-    miss = worst_miss(estimate.orbit, target, estimate.t_s)
     progress.miss = miss
     crossed = miss <= progress.wake_below or miss >= progress.wake_above
     return 1 if crossed or estimate.t_ns >= progress.review_ns else 0
+
+
+@kernel
+def watch(estimate: Estimate, target: Target, progress: Progress) -> int:
+    return needs_decision(estimate, progress, worst_miss(estimate.orbit, target, estimate.t_s))
+
+
+@kernel
+def watch_without_angles(estimate: Estimate, target: Target, progress: Progress) -> int:
+    """`watch` at a fifth of the cost, for a target with no node, periapsis or station."""
+    error = errors_with_angles(estimate.orbit, target, 0.0, 0.0, 0.0)
+    return needs_decision(estimate, progress, worst_of(error, target))
 
 
 @kernel

@@ -8,7 +8,7 @@ from fsw.control.command import Control
 from fsw.guidance.law import LawContext, Verdict
 from fsw.guidance.selector import Selector
 from fsw.messages import Status, Telemetry
-from fsw.mission.progress import ELEMENTS, Progress, review, watch
+from fsw.mission.progress import ELEMENTS, Progress, review, watch, watch_without_angles
 from fsw.mission.targets import TargetSettings, flight_target
 from fsw.monitor import Monitor
 from fsw.navigation.navigator import Navigator
@@ -32,9 +32,8 @@ class Sequencer:
         self._navigator, self._health = navigator, monitor.health
         self._control, self._telemetry = control, telemetry
         self._progress = Progress(exhaust_speed_m_s=config.vehicle.exhaust_speed_m_s)
-        structs = (context.estimate, context.target, self._progress)
-        self._watch = context.meter.bind(watch, *structs).run
-        self._review = context.meter.bind(review, *structs).run
+        self._structs = (context.estimate, context.target, self._progress)
+        self._review = context.meter.bind(review, *self._structs).run
         self._phases = list(config.phases)
         self._index = 0
         self._starting = True
@@ -72,6 +71,9 @@ class Sequencer:
         target = flight_target(self._phase.target, config.body, config.aim_fraction * band)
         target.station.value = self._station_rad or 0.0
         self._context.target.assign(target)
+        angles = target.raan.wanted or target.argp.wanted or target.station.wanted
+        kernel = watch if angles else watch_without_angles
+        self._watch = self._context.meter.bind(kernel, *self._structs).run
         self._navigator.use_mean_elements(self._phase.target.elements == "mean")
 
     def _enter(self, index: int) -> None:

@@ -103,6 +103,6 @@ def equation_of_centre_rad(orbit: Orbit) -> float:
 def station_rad(orbit: Orbit, rotation_rad_s: float, t_s: float) -> float:
     """Mean longitude of a prograde orbit, on a body that has turned since t = 0. Not wrapped."""
     radial, normal = orbit.radial, orbit.normal
-    tilt = radial[2] / (1.0 + normal[2])
+    tilt = radial[2] / max(1.0 + normal[2], 1e-300)
     true_longitude = math.atan2(radial[1] - tilt * normal[1], radial[0] - tilt * normal[0])
     return true_longitude - equation_of_centre_rad(orbit) - rotation_rad_s * t_s

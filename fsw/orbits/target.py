@@ -58,17 +58,29 @@ def is_equatorial(target: Target) -> bool:
 
 @routine
 def errors(orbit: Orbit, target: Target, t_s: float) -> Errors:
-    raan = argp = station = 0.0
-    if target.raan.wanted and not is_equatorial(target):
-        raan = wrap_angle(raan_rad(orbit) - target.raan.value)
-    if target.argp.wanted:
-        node = ascending_node(orbit)
-        if is_equatorial(target):
-            node = (math.cos(target.raan.value), math.sin(target.raan.value), 0.0)
-            node = add_scaled(node, orbit.normal, -dot(node, orbit.normal))
-        argp = wrap_angle(angle_in_plane(orbit, node, orbit.eccentricity) - target.argp.value)
-    if target.station.wanted:
-        station = wrap_angle(station_rad(orbit, target.rotation_rad_s, t_s) - target.station.value)
+    """Costs the same whichever angles are wanted, so that its modelled time is right for all."""
+    equatorial = is_equatorial(target)
+    node = ascending_node(orbit)
+    if equatorial and target.argp.wanted:
+        node = (math.cos(target.raan.value), math.sin(target.raan.value), 0.0)
+        node = add_scaled(node, orbit.normal, -dot(node, orbit.normal))
+    raan = wrap_angle(raan_rad(orbit) - target.raan.value)
+    argp = wrap_angle(angle_in_plane(orbit, node, orbit.eccentricity) - target.argp.value)
+    station = wrap_angle(station_rad(orbit, target.rotation_rad_s, t_s) - target.station.value)
+    # Multiplied, because a compiler would turn a choice back into a branch round the work.
+    return errors_with_angles(
+        orbit,
+        target,
+        raan * (target.raan.wanted and not equatorial),
+        argp * target.argp.wanted,
+        station * target.station.wanted,
+    )
+
+
+@routine
+def errors_with_angles(
+    orbit: Orbit, target: Target, raan: float, argp: float, station: float
+) -> Errors:
     return Errors(
         orbit.a_m - target.a.value if target.a.wanted else 0.0,
         orbit.p_m - target.p.value if target.p.wanted else 0.0,
@@ -97,5 +109,10 @@ def in_tolerances(error: Errors, target: Target) -> Errors:
 @routine
 def worst_miss(orbit: Orbit, target: Target, t_s: float) -> float:
     """The largest error in tolerances: at most 1 on target."""
-    miss = in_tolerances(errors(orbit, target, t_s), target)
+    return worst_of(errors(orbit, target, t_s), target)
+
+
+@routine
+def worst_of(error: Errors, target: Target) -> float:
+    miss = in_tolerances(error, target)
     return max(miss.a, miss.p, miss.e, miss.i, miss.raan, miss.argp, miss.station)
