@@ -9,7 +9,9 @@ from pydantic import Field, field_validator, model_validator
 from fsw.kernels import Vector
 from fsw.mission.targets import check_conic
 from fsw.settings import Settings
+from fsw.vectors import cross
 from sim.scenario.epochs import parse_epoch
+from sim.scenario.spelling import SMALLEST_POSITIVE
 from sim.truth.elements import state_of
 
 FILE_KEYS = ("file", "object", "at")
@@ -57,6 +59,11 @@ class Initial(Settings):
             raise ValueError(f"{given} the orbit; leave out e and the angles")
         if self.a_km is not None:
             check_conic(self.a_km, self.e)
+        if self.a_km is not None and abs(self.a_km) < SMALLEST_POSITIVE:
+            raise ValueError(f"a_km = {self.a_km:g} is no orbit; give its size from the centre")
+        momentum = math.hypot(*cross(self.r_km, self.v_km_s)) if self.r_km and self.v_km_s else 0
+        if 0 < momentum < SMALLEST_POSITIVE:
+            raise ValueError("r_km and v_km_s fall through the centre; add transverse velocity")
         if 1 + self.e * math.cos(math.radians(self.true_anomaly_deg)) <= 0:
             raise ValueError("true_anomaly_deg lies beyond the asymptote; bring it nearer to 0")
         return self

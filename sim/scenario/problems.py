@@ -9,7 +9,14 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from sim.errors import InputError
-from sim.scenario.tidy import BadValueError, KeyPath, annotation_within, fields_of, tidied
+from sim.scenario.tidy import (
+    BadValueError,
+    KeyPath,
+    annotation_within,
+    check_extent,
+    fields_of,
+    tidied,
+)
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -108,7 +115,10 @@ def _explained(model: type[BaseModel], error: ValidationError) -> str:
 def tidied_for(model: type[BaseModel], data: Any, origin: str) -> Any:
     """`data` in the model's own spelling."""
     try:
+        check_extent(data)
         return tidied(model, data)
+    except ValueError as error:
+        raise InputError(f"{origin}: {error}.") from None
     except BadValueError as error:
         raise InputError(f"{origin}: {_shown(error.path, error.value)}: {error.reason}.") from None
 

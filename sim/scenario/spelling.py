@@ -1,5 +1,6 @@
 """Names and numbers as people type them."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -12,6 +13,7 @@ _NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)([ed][-+]?\d++)?", re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ _'\u2019]\d{3})++(\.\d*+)?")
 
 
+@functools.lru_cache(maxsize=1000)
 def squashed(name: str) -> str:
     """A name without its letter case, accents, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))

@@ -1,11 +1,12 @@
 """Brings plain data to the spelling that its model expects, and refuses what pydantic would
 let through: a boolean for a number, and numbers that would overflow later."""
 
+import functools
 import numbers
 import os
 import types
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, Union
 
@@ -17,6 +18,7 @@ from sim.scenario.toml_text import MOST_DEPTH, TOO_DEEP
 
 KeyPath = tuple[int | str, ...]
 
+MOST_VALUES = 20_000
 _LARGEST_INTEGER = 2**63 - 1  # TOML's
 
 
@@ -26,18 +28,18 @@ class BadValueError(Exception):
         self.path, self.value, self.reason = path, value, reason
 
 
-def alternatives(annotation: Any) -> Iterator[Any]:
+@functools.cache
+def alternatives(annotation: Any) -> tuple[Any, ...]:
     """The types that an annotation allows, other than None."""
     origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
-        yield from alternatives(arguments[0])
-    elif origin in (Union, types.UnionType):
-        for argument in arguments:
-            yield from alternatives(argument)
-    elif annotation is not type(None):
-        yield annotation
+        return alternatives(arguments[0])
+    if origin in (Union, types.UnionType):
+        return tuple(kind for argument in arguments for kind in alternatives(argument))
+    return () if annotation is type(None) else (annotation,)
 
 
+@functools.cache
 def fields_of(annotation: Any) -> dict[str, FieldInfo]:
     """The keys of the table that an annotation allows; of all of them, if it allows several."""
     fields: dict[str, FieldInfo] = {}
@@ -52,6 +54,7 @@ def fields_of(annotation: Any) -> dict[str, FieldInfo]:
     return fields
 
 
+@functools.lru_cache(maxsize=1000)
 def annotation_within(annotation: Any, part: int | str) -> Any:
     """The annotation of one key or item; `Any` if it is free or unknown."""
     if isinstance(part, str) and (field := fields_of(annotation).get(part)):
@@ -72,10 +75,24 @@ def respelled_key(model: type[BaseModel], dotted_key: str) -> str:
     return ".".join(parts)
 
 
+def check_extent(data: Any) -> None:
+    """Raise `ValueError` for data that is nested too deeply or holds too much."""
+    level, count = [data], 0
+    for _ in range(MOST_DEPTH + 1):
+        holders = [each for each in level if isinstance(each, Mapping | list | tuple)]
+        count += sum(map(len, holders))
+        if count > MOST_VALUES:
+            raise ValueError(f"holds more than {MOST_VALUES:,} values. Cut it down")
+        level = [
+            v for each in holders for v in (each.values() if isinstance(each, Mapping) else each)
+        ]
+        if not level:
+            return
+    raise ValueError(TOO_DEEP)
+
+
 def tidied(annotation: Any, value: Any, path: KeyPath = ()) -> Any:
     """A copy of `value` in the expected spelling. What is still wrong is left to the model."""
-    if len(path) > MOST_DEPTH:
-        raise BadValueError(path[:2], {}, f"it {TOO_DEEP}")
     origins = {typing.get_origin(kind) for kind in alternatives(annotation)}
     if hasattr(value, "tolist"):  # from numpy
         value = value.tolist()

@@ -11,10 +11,10 @@ MOST_DEPTH = 32
 TOO_DEEP = f"is nested more than {MOST_DEPTH} deep. Check that it is the right file"
 
 # Each mended line costs another pass, so the passes together have a limit.
-_MOST_CHARACTERS_PARSED = 3 * 10**6
+_MOST_CHARACTERS_PARSED = 5 * 10**6
 # tomllib takes quadratic time over the parts of a dotted key.
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]*+')"""
-_ENDLESS_KEY = re.compile(rf"(?<![\w-])(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MOST_DEPTH}}}")
+_ENDLESS_KEY = re.compile(rf"(?<![\w\\-])(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MOST_DEPTH}}}")
 _TYPOGRAPHY = str.maketrans(
     "\u201c\u201d\u201e\u2018\u2019\xa0\u202f\u3000", '"""\'\'   ', "\u200b"
 )
