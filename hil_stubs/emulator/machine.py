@@ -21,6 +21,8 @@ _RETURN_ADDRESS = 0x0010_0000
 _STACK_BYTES = 0x4_0000
 _STACK_TOP = 0x2000_0000
 _DATA_ADDRESS = 0x3000_0000
+# Stores to a page that may be executed are slow: each is checked for self-modifying code.
+_DATA_ACCESS = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
 _PAINT = b"\xa5"
 _THUMB = 1
 _ARGUMENT_REGISTERS = (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1, arm.UC_ARM_REG_R2, arm.UC_ARM_REG_R3)
@@ -83,7 +85,7 @@ class EmulatedKernel:
         cpu.reg_write(arm.UC_ARM_REG_C1_C0_2, 0xF << 20)  # grant access to that unit
         cpu.reg_write(arm.UC_ARM_REG_FPEXC, 1 << 30)  # and switch it on
         cpu.mem_map(_RETURN_ADDRESS, _PAGE)
-        cpu.mem_map(_STACK_TOP - _STACK_BYTES, _STACK_BYTES + _PAGE)
+        cpu.mem_map(_STACK_TOP - _STACK_BYTES, _STACK_BYTES + _PAGE, _DATA_ACCESS)
         sections = [each for each in linked.iter_sections() if each["sh_addr"] >= CODE_ADDRESS]
         end = max(each["sh_addr"] + each["sh_size"] for each in sections)
         cpu.mem_map(CODE_ADDRESS, _whole_pages(end - CODE_ADDRESS))
@@ -94,7 +96,7 @@ class EmulatedKernel:
         """What the kernel returns, and its structs afterwards."""
         cpu = self.cpu
         if (missing := _whole_pages(len(call.memory)) - self._data_bytes) > 0:
-            cpu.mem_map(_DATA_ADDRESS + self._data_bytes, missing)
+            cpu.mem_map(_DATA_ADDRESS + self._data_bytes, missing, _DATA_ACCESS)
             self._data_bytes += missing
         cpu.mem_write(_DATA_ADDRESS, call.memory)
         # Four words go in registers and the rest on the stack; an int64 starts at an even word.
