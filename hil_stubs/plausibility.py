@@ -9,6 +9,12 @@ from fsw.mission.targets import TargetSettings
 _UNIT_TOLERANCE = 1e-6
 _MOST_RATE_RAD_S = 1e3
 _MOST_LATENCY_NS = NEVER_NS // 2
+_STATUSES, _AXES = len(Status), len(Axes)
+_FOLLOWED = {
+    "phase_started": ("phase", int),
+    "telecommand": ("kind", str),
+    "stalled": ("element", str),
+}
 
 
 def firing_problem(throttle: float) -> str | None:
@@ -26,9 +32,9 @@ def pointing_problem(attitude: Quaternion, rate_rad_s: Vector) -> str | None:
 def command_problem(command: Command) -> str | None:
     if not 0 <= command.latency_ns <= _MOST_LATENCY_NS:
         return f"latency_ns = {command.latency_ns} is negative, or never ends"
-    if not 0 <= command.status < len(Status):
+    if not 0 <= command.status < _STATUSES:
         return f"status = {command.status} is not a status"
-    if not 0 <= command.axes < len(Axes):
+    if not 0 <= command.axes < _AXES:
         return f"axes = {command.axes} names no axes"
     length = math.hypot(*command.direction)
     if not (abs(length - 1.0) <= _UNIT_TOLERANCE or length == command.throttle == 0.0):
@@ -41,10 +47,8 @@ def command_problem(command: Command) -> str | None:
 def check_event(event: Event) -> None:
     """Raise `ValueError` for an event that the ground follows, if it lacks what is read from it."""
     details = event.details
-    needed = {"phase_started": ("phase", int), "telecommand": ("kind", str)}
-    needed["stalled"] = ("element", str)
-    if event.name in needed:
-        key, form = needed[event.name]
+    if event.name in _FOLLOWED:
+        key, form = _FOLLOWED[event.name]
         if not isinstance(details.get(key), form):
             raise ValueError(f"{event.name} needs {key!r} in its details")
     if event.name == "telecommand" and details["kind"] == "target":

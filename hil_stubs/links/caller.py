@@ -89,23 +89,25 @@ class Caller:
 
     def wait(self, until_s: float) -> list[Packet] | None:
         """The whole reply, or None if the clock reaches `until_s` first."""
-        now_s = self._now_s()
+        timer, now_s = self._timer, self._now_s()
         while True:
-            wake_s = min(until_s, self._timer.due_s, self._heard_s + self._timeout_s)
-            reply = None
-            for packet in self._decoder.feed(self.wire.read(max(wake_s - now_s, 0.0))):
+            span_s = min(until_s, timer.due_s, self._heard_s + self._timeout_s) - now_s
+            missing, reply = self._assembler.missing, None
+            for packet in self._decoder.feed(self.wire.read(span_s if span_s > 0.0 else 0.0)):
                 reply = self._take(packet) or reply
             now_s = self._now_s()
             if reply is not None:
-                self._timer.stop(now_s)
+                timer.stop(now_s)
                 if self.on_exchange is not None:
                     self.on_exchange(self._request, reply)
                 return reply
+            if self._assembler.missing != missing:
+                self._note_progress()
             if now_s >= self._heard_s + self._timeout_s:
                 self._give_up()
-            if now_s >= self._timer.due_s:
+            if now_s >= timer.due_s:
                 self._resends += 1
-                self._timer.back_off(now_s)
+                timer.back_off(now_s)
                 self._write()
             if now_s >= until_s:
                 return None
@@ -152,16 +154,13 @@ class Caller:
                 self.fail("no longer knows this run: it was restarted, or took another")
             return None
         self._sequence.note(packet)
-        if packet.number != self._number or not self.waiting or self._assembler.has(packet):
+        if packet.number != self._number or not self.waiting:
             self._repeats += 1
             if packet.number == self._number - 1:
                 self._timer.note_second_answer()
             return None
         reply = self._assembler.add(packet)
-        if reply is None:
-            self._note_progress()
-        else:
-            self.waiting = False
+        self.waiting = reply is None
         return reply
 
     def _note_progress(self) -> None:

@@ -74,20 +74,23 @@ class Server:
         """Answer for ever; or, with `once`, until a run ends or its simulator falls silent."""
         while not (once and self._ended_run):
             self.feed(self._wire.read(_LOOK_UP_EVERY_S))
-            if once and self._run and self._silent_s(self._run) > self._patience.connect_timeout_s:
+            run, most_s = self._run, self._patience.connect_timeout_s
+            # Before its first frame a simulator may be compiling, which it cannot say.
+            if once and run is not None and run.frames and self._silent_s(run) > most_s:
                 raise LinkLostError(
-                    "the simulator has been silent for link.connect_timeout_s = "
-                    f"{self._patience.connect_timeout_s:g} s, after {self._run.frames} frames"
+                    f"the simulator has been silent for link.connect_timeout_s = {most_s:g} s, "
+                    f"after {run.frames} frames"
                 )
 
     def feed(self, data: bytes) -> None:
-        for packet in self._decoder.feed(data):
-            if packet.kind.from_simulator:
-                self._in_hand = packet
-                try:
+        try:
+            for packet in self._decoder.feed(data):
+                if packet.kind.from_simulator:
+                    self._in_hand = packet
                     self._take(packet)
-                finally:
-                    self._stop_heartbeat()
+        except BaseException:
+            self._stop_heartbeat()
+            raise
 
     def keep_caller_waiting(self) -> None:
         """Send `Busy` until the request in hand is answered. For slow work that is sure to end."""

@@ -69,7 +69,8 @@ class TcpListener(Wire):
     def __init__(self, address: NetworkAddress) -> None:
         self._listener = _bound(self, address, socket.SOCK_STREAM)
         self._listener.listen()
-        self._streams: list[Stream] = []
+        self._streams: dict[int, Stream] = {}
+        self._door = self._listener.fileno()
         self._heard: Stream | None = None
 
     def write(self, pieces: Sequence[bytes]) -> None:
@@ -80,37 +81,38 @@ class TcpListener(Wire):
                 self._drop(self._heard)
 
     def read(self, timeout_s: float) -> bytes:
-        watched: list[Any] = [self._listener, *self._streams]
-        sending = [self._heard] if self._heard and self._heard.unsent else []
-        readable, writable, _ = select.select(watched, sending, (), timeout_s)
+        heard = self._heard
+        sending = (heard.descriptor,) if heard is not None and heard.unsent else ()
+        readable, writable, _ = select.select((self._door, *self._streams), sending, (), timeout_s)
         if writable:
             self.write(())
-        elif readable and readable[0] is self._listener:
+        elif readable and readable[0] == self._door:
             self._accept()
         elif readable:
+            stream = self._streams[readable[0]]
             try:
-                data: bytes = readable[0].pull()
+                data = stream.pull()
             except OSError:
-                self._drop(readable[0])
+                self._drop(stream)
             else:
-                self._heard = readable[0]
+                self._heard = stream
                 return data
         return b""
 
     def close(self) -> None:
-        for stream in list(self._streams):
+        for stream in list(self._streams.values()):
             self._drop(stream)
         self._listener.close()
 
     def _accept(self) -> None:
         with contextlib.suppress(OSError):
-            self._streams.append(_stream(self._listener.accept()[0]))
+            stream = _stream(self._listener.accept()[0])
+            self._streams[stream.descriptor] = stream
         if len(self._streams) > MOST_CONNECTIONS:
-            self._drop(next(each for each in self._streams if each is not self._heard))
+            self._drop(next(each for each in self._streams.values() if each is not self._heard))
 
     def _drop(self, stream: Stream) -> None:
-        stream.close()
-        self._streams.remove(stream)
+        self._streams.pop(stream.descriptor).close()
         if stream is self._heard:
             self._heard = None
 

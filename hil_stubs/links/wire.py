@@ -45,9 +45,6 @@ class Stream:
         self._connecting = connecting
         os.set_blocking(descriptor, False)
 
-    def fileno(self) -> int:
-        return self.descriptor
-
     def write(self, pieces: Sequence[bytes]) -> None:
         # Past the limit the peer is not reading; what is left out counts as lost on the way.
         if len(self.unsent) < MOST_UNSENT_BYTES:

@@ -170,25 +170,19 @@ class Assembler:
     """Gathers the parts of a request or reply, in any order and over any number of tries."""
 
     def __init__(self) -> None:
-        self._whole = (HANDSHAKE, 0)
-        self._parts: dict[int, Packet] = {}
-
-    def has(self, packet: Packet) -> bool:
-        return packet.part in self._parts and self._whole == (packet.number, packet.parts)
+        self._number = HANDSHAKE
+        self._parts: list[Any] = []
+        self.missing = 0
 
     def add(self, packet: Packet) -> list[Packet] | None:
         """All the parts in order, once this packet completes them."""
-        if packet.parts == 1:
-            return [packet]
-        whole = (packet.number, packet.parts)
-        if whole != self._whole:
-            self._whole, self._parts = whole, {}
-        parts = self._parts
+        count, parts = packet.parts, self._parts
+        if not self.missing or packet.number != self._number or count != len(parts):
+            self._parts = parts = [None] * count
+            self._number, self.missing = packet.number, count
+        self.missing -= parts[packet.part] is None
         parts[packet.part] = packet
-        if len(parts) < packet.parts:
-            return None
-        self._parts = {}
-        return [parts[k] for k in range(packet.parts)]
+        return None if self.missing else parts
 
 
 class SequenceWatch:

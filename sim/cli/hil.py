@@ -1,5 +1,7 @@
 """`fswsim serve`, `replay` and `interface`."""
 
+import contextlib
+import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -39,7 +41,9 @@ def serve(
 
     def say(line: str) -> None:
         if line.startswith("warning") or not quiet:
-            typer.echo(line, err=line.startswith("warning"))
+            # A script may read the URL from a pipe and then stop listening.
+            with contextlib.suppress(BrokenPipeError):
+                os.write(2 if line.startswith("warning") else 1, f"{line}\n".encode())
 
     overrides = parse_overrides(settings or [])
     serving.serve(scenario, overrides, link=link, device=device, once=once, say=say)

@@ -5,6 +5,7 @@ for as long as the commands are the same, and is compared with the mark that it 
 """
 
 import contextlib
+import itertools
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -66,16 +67,20 @@ def replay(run: RunSource, overrides: Overrides = None, *, link: str | None = No
     if flown.folder is None:
         raise InputError("this run was flown with store=False, and kept nothing to replay.")
     scenario = check(flown.folder / SCENARIO, overrides)
-    captured = (flown.folder / CAPTURE).is_file()
+    captured, marks = (flown.folder / CAPTURE).is_file(), flown.folder / COMMAND_MARKS
     if captured:
         frames, difference = _replay_capture(flown.folder / CAPTURE, scenario, link)
+        kept = frames
+    elif marks.is_file():
+        # A second Ctrl-C breaks into a tick, whose mark is then of no command.
+        kept = max(marks.stat().st_size // _MARK.size - (flown.outcome == "interrupted"), 0)
+        frames, difference = _fly_again(itertools.islice(_marks(marks), kept), scenario, link)
     else:
-        frames, difference = _fly_again(flown.folder / COMMAND_MARKS, scenario, link)
+        raise InputError(f"{flown.folder}: has no {marks.name}, so it is not a whole run folder.")
     if not frames and difference is None:
         raise InputError(f"{flown.folder}: holds no frame to replay; the run ended too early.")
     if difference is not None:
         return Replay(frames, difference, captured, _likely_cause(flown, captured, link))
-    kept = frames if captured else (flown.folder / COMMAND_MARKS).stat().st_size // _MARK.size
     note = f"The run had {kept:,} frames, but flown again it ends sooner." * (frames < kept)
     return Replay(frames, None, captured, note)
 
@@ -84,6 +89,8 @@ def _likely_cause(flown: Run, captured: bool, link: str | None) -> str:
     used = flown.summary.get("link", {})
     if link is None and used and not used["configuration_checked"]:
         return f"The run was flown by {used['peer']!r}. Give --link to replay it through that."
+    if link is None and "emulator" in flown.summary:
+        return "The run was flown in the emulator. Give the same --link to replay it there."
     if used.get("unanswered_frames") and not captured:
         return "Frames went unanswered in real time, which flying again does not repeat."
     return ""
@@ -160,13 +167,13 @@ def _marks(path: Path) -> Iterator[int]:
             yield from (mark for (mark,) in _MARK.iter_unpack(data[: len(data) // 2 * 2]))
 
 
-def _fly_again(path: Path, scenario: Scenario, link: str | None) -> tuple[int, Difference | None]:
-    if not path.is_file():
-        raise InputError(f"{path.parent}: has no {path.name}, so it is not a whole run folder.")
+def _fly_again(
+    marks: Iterator[int], scenario: Scenario, link: str | None
+) -> tuple[int, Difference | None]:
     checkers: list[_MarkChecker] = []
 
     def checked(port: FlightComputer, bench: Bench) -> FlightComputer:
-        checkers.append(_MarkChecker(port, bench.world, _marks(path)))
+        checkers.append(_MarkChecker(port, bench.world, marks))
         return checkers[0]
 
     with contextlib.suppress(_Compared):

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -162,6 +163,8 @@ def test_a_server_for_one_run_gives_up_on_a_simulator_that_vanishes():
         pass
 
     def wrap(port, _bench):
+        port.frame.slowdown = 1.0
+        port.exchange()
         port.caller.wire.close()
         raise Vanished
 
@@ -229,3 +232,12 @@ def test_nobody_listening_is_a_link_failure_after_the_wait(fly):
 def test_bad_input_is_named(fly, overrides, options, words):
     with pytest.raises(fswsim.InputError, match=words):
         fly(short_raise(), overrides, **options)
+
+
+def test_a_plain_run_loads_no_link_code(scenario_file):
+    code = (
+        f"import sys, fswsim; fswsim.run({str(scenario_file)!r}, store=False); print(*sys.modules)"
+    )
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "sim.loop" in loaded
+    assert not {"sim.hil", "hil_stubs.links", "hil_stubs.packets"} & set(loaded.split())
