@@ -9,13 +9,12 @@ from typing import Any
 
 from fsw.guidance.law import Law, LawContext, Verdict
 from fsw.guidance.suboptimal.aim import rough_delta_v_m_s
+from fsw.guidance.suboptimal.family_planner import FamilyPlanner
 from fsw.guidance.suboptimal.parameters import SuboptimalParameters
 from fsw.guidance.suboptimal.planner import PrimerPlanner
 from fsw.orbits.orbit import Orbit
 from fsw.orbits.target import Target
 from fsw.vehicle import Body, Vehicle
-
-FAILED_SEARCHES = 50  # in a row, after which the law gives up
 
 
 def open_orbit_refusal(orbit: Orbit, target: Target) -> str | None:
@@ -35,7 +34,12 @@ class Suboptimal(Law[SuboptimalParameters]):
 
     def __init__(self, context: LawContext, parameters: SuboptimalParameters) -> None:
         super().__init__(context, parameters)
-        self._planner = PrimerPlanner(context, parameters)
+        primer = PrimerPlanner(context, parameters)
+        self._planner = (
+            primer
+            if parameters.steering == "primer"
+            else FamilyPlanner(context, parameters, primer)
+        )
 
     @classmethod
     def refusal(
@@ -67,8 +71,8 @@ class Suboptimal(Law[SuboptimalParameters]):
     def guide(self) -> Verdict | None:
         planner = self._planner
         planner.plan(planner.steer.call_ns)
-        if planner.failures >= FAILED_SEARCHES:
-            self.context.events.warning("plan_failed", reason="the solver does not converge")
+        if planner.failure:
+            self.context.events.warning("plan_failed", reason=planner.failure)
             return Verdict.STUCK
         if planner.ready:
             planner.steer.run()

@@ -23,7 +23,13 @@ class SuboptimalParameters(Settings):
         "mean", description="The orbit on which Gauss's equations are frozen for each plan"
     )
     most_iterations: int = Field(
-        200, ge=1, le=100_000, description="For one solution, or for one start of a family's search"
+        100, ge=1, le=100_000, description="A solution that needs more has failed"
+    )
+    longest_ratio: float = Field(
+        3.0,
+        ge=1,
+        le=100,
+        description="A family's burn may last this many times the primer vector's, plus a revolution",
     )
     largest_change: float = Field(
         0.25,

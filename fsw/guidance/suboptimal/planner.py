@@ -12,6 +12,7 @@ from fsw.guidance.suboptimal.problem import Problem, measure, pose
 REFERENCE_SHARES = {"initial": 0.0, "mean": 0.5, "final": 1.0}
 # A plan is solved again after this share of it, or of a revolution, has been flown.
 REPLAN_SHARE = 0.02
+FAILED_SEARCHES = 50  # in a row
 
 
 def new_burn(context: LawContext) -> Burn:
@@ -36,11 +37,11 @@ class PrimerPlanner:
         primer = Primer(burn=new_burn(context))
         self.burn = primer.burn
         self.measure = bind(measure, context.estimate, context.target, problem)
-        self._pose = bind(pose, context.estimate, context.target, problem)
+        self.pose = bind(pose, context.estimate, context.target, problem)
         self._begin = bind(begin, problem, search, primer)
         self._refine = bind(refine, problem, search, primer)
         self.steer = bind(steer, context.estimate, primer, context.steering)
-        self._setup_ns = self.measure.call_ns + self._pose.call_ns + self._begin.call_ns
+        self._setup_ns = self.measure.call_ns + self.pose.call_ns + self._begin.call_ns
         self.ready = self._searching = False
         self.failures = 0  # in a row
         self.plans = 0
@@ -55,6 +56,11 @@ class PrimerPlanner:
         self.burn.least_periapsis_m = periapsis_floor_m(self._target, least_periapsis_m)
 
     @property
+    def failure(self) -> str | None:
+        """Why it is no use going on, if so."""
+        return "the solver does not converge" if self.failures >= FAILED_SEARCHES else None
+
+    @property
     def time_to_go_s(self) -> float:
         """Infinite until there is a plan."""
         burn = self.burn
@@ -65,12 +71,12 @@ class PrimerPlanner:
         """Go on with the search, or begin one if it is due."""
         problem, search = self.problem, self.search
         if not self._searching:
-            spare_ns = reserve_ns + self._setup_ns - self._pose.call_ns
-            if self._estimate.t_ns < self._due_ns or not self._pose.fits(0, spare_ns):
+            spare_ns = reserve_ns + self._setup_ns - self.pose.call_ns
+            if self._estimate.t_ns < self._due_ns or not self.pose.fits(0, spare_ns):
                 return
             if not problem.warm:
                 self.measure.run()
-            self._pose.run()
+            self.pose.run()
             self._begin.run()
             self._searching = True
         self._refine.run_slice(search.most_iterations, reserve_ns)

@@ -81,6 +81,18 @@ def change_by(rates: Rates, thrust: Vector) -> Five:
 
 
 @routine
+def _add_square(system: Floats, k: int, row: Vector, factor: float) -> None:
+    """Add a multiple of a vector's outer product with itself, from row and column `k`."""
+    x, y, z = factor * row[0], factor * row[1], factor * row[2]
+    system[k, k] += x * row[0]
+    system[k, k + 1] += x * row[1]
+    system[k, k + 2] += x * row[2]
+    system[k + 1, k + 1] += y * row[1]
+    system[k + 1, k + 2] += y * row[2]
+    system[k + 2, k + 2] += z * row[2]
+
+
+@routine
 def add_node(
     system: Floats, rates: Rates, costate: Five, weight: float, softness: float, trust: float
 ) -> float:
@@ -93,16 +105,22 @@ def add_node(
     size = math.sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2] + softness)
     inverse = 1.0 / size
     change = change_by(rates, (p[0] * inverse, p[1] * inverse, p[2] * inverse))
-    radial, transverse, normal = rates.radial, rates.transverse, rates.normal
     stiffness = weight * inverse
-    for row in range(ELEMENTS):
-        system[row, ELEMENTS] += weight * change[row]
-        along = trust * change[row]
-        for column in range(row, ELEMENTS):
-            term = -along * change[column]
-            if column < 3:
-                term += radial[row] * radial[column] + transverse[row] * transverse[column]
-            if row >= 2:
-                term += normal[row - 2] * normal[column - 2]
-            system[row, column] += stiffness * term
+    _add_square(system, 0, rates.radial, stiffness)
+    _add_square(system, 0, rates.transverse, stiffness)
+    _add_square(system, 2, rates.normal, stiffness)
+    # Less the square of `change`, written out: a loop over a tuple is dear on a flight processor.
+    _add_square(system, 0, (change[0], change[1], change[2]), -trust * stiffness)
+    third, fourth = trust * stiffness * change[3], trust * stiffness * change[4]
+    for column, factor in ((3, third), (4, fourth)):
+        system[0, column] -= factor * change[0]
+        system[1, column] -= factor * change[1]
+        system[2, column] -= factor * change[2]
+        system[3, column] -= factor * change[3]
+    system[4, 4] -= fourth * change[4]
+    system[0, ELEMENTS] += weight * change[0]
+    system[1, ELEMENTS] += weight * change[1]
+    system[2, ELEMENTS] += weight * change[2]
+    system[3, ELEMENTS] += weight * change[3]
+    system[4, ELEMENTS] += weight * change[4]
     return weight * size
