@@ -13,7 +13,7 @@ import tomli_w
 from sim.campaign.campaign import Campaign
 from sim.campaign.case import CRASHED, Row
 from sim.campaign.dispatch import Dispatcher
-from sim.campaign.journal import SCENARIO, Journal, case_name, clear_results
+from sim.campaign.journal import MEND, SCENARIO, Journal, case_name, clear_results
 from sim.campaign.page import campaign_page
 from sim.campaign.parcel import pack
 from sim.errors import InputError
@@ -54,7 +54,9 @@ class Engine:
         total: int,
         options: Options,
         settings: Iterable[Mapping[str, Any]] = (),
+        search: str = "",
     ) -> None:
+        """`settings` may name further files; `search` is what decides cases not yet known."""
         if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(f"{kind}() got an unexpected keyword argument {min(unknown)!r}")
         self._kind, self._name, self._total = kind, scenario.name, total
@@ -62,7 +64,8 @@ class Engine:
         self.parcel = pack(scenario, settings)
         self._dispatcher = Dispatcher(self.parcel, options.get("workers"), options.get("scheduler"))
         self.folder = Path(options.get("out") or new_run_folder(f"{scenario.name}-{kind}"))
-        self._journal = Journal(self.folder, kind, self.parcel, options.get("overwrite", False))
+        overwrite = options.get("overwrite", False)
+        self._journal = Journal(self.folder, f"{kind} {search}".strip(), self.parcel, overwrite)
         replace_file(self.folder / SCENARIO, tomli_w.dumps(self.parcel.data))
         self._cases: list[tuple[str, Mapping[str, Any]]] = []
 
@@ -89,6 +92,8 @@ class Engine:
         """A row for each set of overrides, in order. Those in the journal are not flown again."""
         first, known = len(self._cases), self._journal.rows
         named = [(case_name(overrides), overrides) for overrides in cases]
+        if len(cases) == self._total and known.keys() - dict(named).keys():
+            raise InputError(f"{self.folder}: holds cases that this command would drop. {MEND}")
         self._cases += named
         copies = Counter(name for name, _ in named if name not in known)
         done = len(self._cases) - copies.total()

@@ -15,6 +15,7 @@ from sim.results.store import replace_file
 JOURNAL = "journal.jsonl"
 MANIFEST, SCENARIO, REPORT = "campaign.json", "scenario.toml", "report.html"
 PARQUET, CSV, TUNED, FRONT = "results.parquet", "results.csv", "tuned.toml", "front"
+MEND = "Choose another folder, or add --overwrite."
 
 
 def case_name(overrides: Mapping[str, Any]) -> str:
@@ -31,12 +32,12 @@ def clear_results(folder: Path) -> None:
 class Journal:
     """One line that says what is flown, then one for each case as it ends."""
 
-    def __init__(self, folder: Path, kind: str, parcel: Parcel, overwrite: bool) -> None:
+    def __init__(self, folder: Path, purpose: str, parcel: Parcel, overwrite: bool) -> None:
         self._path = folder / JOURNAL
         self.rows: dict[str, Row] = {}
         files = sorted(hashlib.sha256(content).hexdigest() for content in parcel.files.values())
         identity = {
-            "kind of campaign": kind,
+            "purpose": purpose,
             "scenario": case_name(parcel.data),
             "law, processor or orbit file": files,
             "version of fswsim": parcel.code,
@@ -60,17 +61,16 @@ class Journal:
             stream.write(json.dumps([name, row]) + "\n")
 
     def _read(self, identity: dict[str, Any]) -> None:
-        mend = "Choose another folder, or add --overwrite."
         with self._path.open("r+b") as stream:
             try:
                 earlier = dict(json.loads(stream.readline()))
             except (TypeError, ValueError):
-                raise InputError(f"{self._path}: is damaged. {mend}") from None
+                raise InputError(f"{self._path}: is damaged. {MEND}") from None
             for part, value in identity.items():
                 if earlier.get(part) != value:
                     raise InputError(
                         f"{self._path.parent}: holds a campaign with another {part}, so it cannot "
-                        f"be resumed. {mend}"
+                        f"be resumed. {MEND}"
                     )
             line = b"\n"
             for line in stream:

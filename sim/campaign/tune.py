@@ -157,17 +157,18 @@ def tune(
     stages = 1 + FRONT_LIMITS if objective == "front" else 1
     size = min(4 + 2 * len(space), evaluations // stages // 4, MOST_POPULATION)
     choices = [{d.key: v} for d in space if not isinstance(d.values, tuple) for v in d.values]
-    with Engine("tune", base, evaluations, options, choices) as engine:
+    words = ["--objective", objective, *(["--within-days", str(within_days)] * bool(within_days))]
+    words += [word for each in space for word in ("--vary", str(each))]
+    request = shlex.join([*words, "--evaluations", str(evaluations), "--seed", str(seed)])
+    with Engine("tune", base, evaluations, options, choices, request) as engine:
         search = _Search(engine, base, space, seed, max(size, LEAST_POPULATION))
         if objective == "front":
             _trace_front(search, within_days, base.max_days, evaluations)
         else:
             search.descend(objective, limit_days, evaluations)
     campaign = engine.results()
-    words = ["fswsim", "tune", origin_of(scenario), *set_options(dict(overrides or {}))]
-    words += ["--objective", objective, *(["--within-days", str(within_days)] * bool(within_days))]
-    words += [word for each in space for word in ("--vary", str(each))]
-    command = shlex.join([*words, "--evaluations", str(evaluations), "--seed", str(seed)])
+    source = ["fswsim", "tune", origin_of(scenario), *set_options(dict(overrides or {}))]
+    command = f"{shlex.join(source)} {request}"
     campaign.summary |= {"objective": objective, "within_days": within_days, "command": command}
     _write_scenarios(campaign, base, space, pareto_front(search.arrivals(limit_days)))
     return publish(campaign)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsw.messages import TASK_NAMES
-from sim.results.report.charts import BLUE, ORANGE, RED, TimeAxis, line
+from sim.results.report.charts import BLUE, RED, TimeAxis, line
 from sim.results.report.history import STATES, History
 from sim.results.report.page import Chart, Section, Table
 from sim.results.run_folder import Run
@@ -12,6 +12,7 @@ COUNTERS = ("overruns", "skips", "deadline_misses", "slips")
 SETTLING_SHARE = 0.01
 # A budget this many times the peak is named in the title, since its line would flatten the chart.
 _FAR_BUDGET = 20
+_PALE_ORANGE = "#f8cfa6"
 
 
 def navigation_section(run: Run, history: History, time: TimeAxis) -> Section:
@@ -23,10 +24,11 @@ def navigation_section(run: Run, history: History, time: TimeAxis) -> Section:
     for name in STATES:
         t_s, errors = history.whole[f"error_{name}"].points()
         bound_t_s, bounds = history.whole[f"bound_{name}"].points()
+        x, y = np.append(bound_t_s, bound_t_s[::-1]), np.append(bounds, -bounds[::-1])
+        band = line(time(x), y, "±3 sigma", _PALE_ORANGE) | {"fill": "toself"}
         traces = [
-            line(time(bound_t_s), bounds, "±3σ", ORANGE, width=1),  # noqa: RUF001
-            line(time(bound_t_s), -bounds, "", ORANGE, width=1),
-            line(time(t_s), errors, "Error", BLUE, width=1),
+            band | {"fillcolor": _PALE_ORANGE},
+            line(time(t_s), errors, "Error", BLUE, width=0.6),
         ]
         settled = np.append(t_s, bound_t_s) > SETTLING_SHARE * history.span_s
         reach = 1.1 * np.nanmax(np.abs(np.append(errors, bounds)[settled]), initial=0.0)
@@ -49,11 +51,11 @@ def _task_chart(name: str, budget_ms: float, history: History, time: TimeAxis) -
     # A row with nothing is one in which the task did not run.
     ran = spent_ms > 0
     peak_ms = float(spent_ms[ran].max(initial=0.0))
-    traces, top_ms = [line(time(t_s[ran]), spent_ms[ran].round(6), width=1)], peak_ms
+    traces, top_ms = [line(time(t_s[ran]), spent_ms[ran].round(6), width=0.7)], peak_ms
     if name == "guide" or budget_ms <= _FAR_BUDGET * peak_ms:
-        traces.append(line([0, time(history.span_s)], [budget_ms] * 2, "Budget", RED, dash="dash"))
+        traces.append(line([0, time(history.span_s)], [budget_ms] * 2, "Budget", RED))
         top_ms = max(peak_ms, budget_ms)
-    title = f"{name.capitalize()}, ms of {budget_ms:,g}"
+    title = f"{name.capitalize()}, ms (budget {budget_ms:,g})"
     return time.chart(title, traces, 2, range=[0, 1.08 * top_ms or 1])
 
 
@@ -64,7 +66,7 @@ def timing_section(run: Run, history: History, time: TimeAxis) -> Section:
     if history.rows:
         charts = [_task_chart(name, tasks[name]["budget_ms"], history, time) for name in tasks]
         t_s, age_s = history.whole["plan_age_s"].points()
-        ages = [line(time(t_s), age_s, width=1)]
+        ages = [line(time(t_s), age_s, width=0.7)]
         charts.append(
             time.chart("Age of the plan that steers, s", ages, 2, rangemode="nonnegative")
         )
@@ -74,11 +76,19 @@ def timing_section(run: Run, history: History, time: TimeAxis) -> Section:
             f"{task['runs']:,}",
             *(f"{task['modelled_ms'][statistic]:.3f}" for statistic in ("median", "p99", "max")),
             f"{task['budget_ms']:,g}",
-            f"{100 * task['modelled_ms']['max'] / (task['budget_ms'] or np.inf):.3g}",
+            f"{100 * task['modelled_ms']['max'] / (task['budget_ms'] or np.inf):.2f}",
         ]
         for name, task in tasks.items()
     ]
-    headings = ["Task", "Runs", "Median, ms", "99%, ms", "Peak, ms", "Budget, ms", "Peak, % of it"]
+    headings = [
+        "Task",
+        "Runs",
+        "Median, ms",
+        "99%, ms",
+        "Peak, ms",
+        "Budget, ms",
+        "Peak, % of budget",
+    ]
     counters = ", ".join(f"{timing[name]:,} {name.replace('_', ' ')}" for name in COUNTERS)
     note = (
         f"Modelled time on {timing['processor']} at a tick of {timing['tick_s']:g} s: an estimate "

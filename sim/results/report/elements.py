@@ -21,7 +21,7 @@ NAMES = {
     "longitude_shift_deg": "Change of station, °",
 }
 _ALWAYS_SHOWN = ("a_km", "e", "i_deg")
-CLOSE_UP_TOLERANCES = 6
+CLOSE_UP_TOLERANCES = 15
 _PALE_BLUE = "#a9c4e4"
 
 

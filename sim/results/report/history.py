@@ -18,8 +18,8 @@ Columns = dict[str, Floats]
 
 STATES = (*(f"{axis}_m" for axis in "xyz"), *(f"v{axis}_m_s" for axis in "xyz"))
 STEERING_SAMPLES = 3000
-MEAN_SAMPLES = 60  # over the run, and again over its end: each integrates two revolutions
-ENDING_SHARE = 0.04
+MEAN_SAMPLES = 45  # over the run, and again over its end: each integrates two revolutions
+ENDING_SHARE = 0.01  # or two revolutions, if that is more
 
 
 class History:

@@ -1,7 +1,7 @@
 "use strict";
 const charts = JSON.parse(document.getElementById("charts").textContent);
 const places = [...document.querySelectorAll(".chart")];
-const axis = { gridcolor: "#edf0f4", zeroline: false, automargin: true, exponentformat: "e", minexponent: 6 };
+const axis = { gridcolor: "#edf0f4", zeroline: false, automargin: true, ticklabelstandoff: 4, exponentformat: "e", minexponent: 6 };
 const config = { responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
 
 function layoutOf(chart) {

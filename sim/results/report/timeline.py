@@ -7,14 +7,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsw.kernels import Floats
-from sim.results.report.charts import GREY, ORANGE, PALETTE, RED, TimeAxis, Trace, dots, plain
+from sim.results.report.charts import (
+    GREY,
+    ORANGE,
+    PALETTE,
+    RED,
+    TimeAxis,
+    Trace,
+    dots,
+    plain,
+    time_unit,
+)
 from sim.results.report.history import History, spread
 from sim.results.report.page import Chart, Section, Table
 from sim.results.run_folder import Run
 
 EVENTS_LISTED = 100
 LISTED_OF_A_KIND = 12
-_ECLIPSE_EVENTS = ("eclipse_entry", "eclipse_exit")
+_STATE_EVENTS = {
+    "shadow": ("eclipse_entry", "eclipse_exit"),
+    "safe": ("safe_mode_entered", "safe_mode_left"),
+}
 _LANE_PX = 28
 
 
@@ -46,16 +59,15 @@ def _fault_spans(run: Run, end_s: float) -> dict[str, list[Span]]:
     return lanes
 
 
-def _shadow_seconds(run: Run, history: History) -> Floats:
-    """From the events, which are exact, for as long as each was logged; then from the rows."""
-    events = [event for event in run.events() if event["event"] in _ECLIPSE_EVENTS]
-    logged = sum(run.summary["events"].get(name, 0) for name in _ECLIPSE_EVENTS) <= len(events)
-    if not events or not logged:
-        return history.seconds["shadow"]
-    t_s = np.array([0.0, *(event["t_s"] for event in events), history.span_s])
-    entries = [event["event"] == "eclipse_entry" for event in events]
-    dark = np.array([not entries[0], *entries])
-    return spread(history.edges_s, np.maximum.accumulate(t_s), np.diff(t_s).clip(0) * dark)
+def _seconds_in(state: str, run: Run, history: History) -> Floats:
+    """From the events, which are exact, if every one was logged; or else from the rows."""
+    names = _STATE_EVENTS[state]
+    events = [event for event in run.events() if event["event"] in names]
+    if not events or sum(run.summary["events"].get(name, 0) for name in names) > len(events):
+        return history.seconds[state]
+    t_s = np.maximum.accumulate([0.0, *(event["t_s"] for event in events), history.span_s])
+    entries = [event["event"] == names[0] for event in events]
+    return spread(history.edges_s, t_s, np.diff(t_s) * [not entries[0], *entries])
 
 
 def _bars(lane: int, spans: list[Span], colours: list[str], time: TimeAxis) -> Trace:
@@ -87,7 +99,7 @@ def _shading(lane: int, shares: Floats, colour: str, edges: Floats) -> Trace:
         # A few percent is already plain to see, as eclipses in high orbits are.
         "colorscale": [[0, "#f4f6f9"], [0.03, f"{colour}40"], [1, colour]],
         "showscale": False,
-        "hovertemplate": "%{z:.0%} of the time<extra></extra>",
+        "hovertemplate": "%{z:.0%}<extra></extra>",
     }
 
 
@@ -110,14 +122,14 @@ def _chart(run: Run, history: History, time: TimeAxis) -> Chart:
             traces.append(_bars(lane(name), spans, colours, time))
     for name, seconds, colour in (
         ("Thrust", history.seconds["thrust"], ORANGE),
-        ("Eclipse", _shadow_seconds(run, history), "#1c2530"),
-        ("Safe mode", history.seconds["safe"], RED),
+        ("Eclipse", _seconds_in("shadow", run, history), "#1c2530"),
+        ("Safe mode", _seconds_in("safe", run, history), RED),
     ):
         if end_s > 0 and (seconds.any() or name == "Thrust"):
             shares = seconds / np.diff(history.edges_s)
             traces.append(_shading(lane(name), shares, colour, time(history.edges_s)))
     for name, spans in _fault_spans(run, end_s).items():
-        traces.append(_bars(lane(name), spans, [RED] * len(spans), time))
+        traces.append(_bars(lane(name), spans, [RED] * len(spans), time) | {"textposition": "none"})
     marks: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for event in run.events():
         if event["level"] == "warning" or event["event"] == "telecommand":
@@ -130,8 +142,9 @@ def _chart(run: Run, history: History, time: TimeAxis) -> Chart:
     y_axis = {"tickvals": list(range(len(lanes))), "ticktext": lanes, "showgrid": False}
     y_axis |= {"range": [len(lanes) - 0.5, -0.5], "fixedrange": True}
     layout = {"xaxis": time.layout(), "yaxis": y_axis, "showlegend": False, "barmode": "overlay"}
-    title = "Shading is the share of the time"
-    return Chart(title, traces, layout, 6, 70 + _LANE_PX * len(lanes), linked=True)
+    layout["uniformtext"] = {"mode": "hide", "minsize": 10}
+    layout["margin"] = {"l": 68, "r": 10, "t": 4, "b": 38}
+    return Chart("", traces, layout, 6, 52 + _LANE_PX * len(lanes), linked=True)
 
 
 def _details(event: dict[str, Any]) -> str:
@@ -146,17 +159,21 @@ def _details(event: dict[str, Any]) -> str:
 
 
 def timeline_section(run: Run, history: History, time: TimeAxis) -> Section:
-    return Section("Timeline", charts=[_chart(run, history, time)])
+    note = "Shading is the share of the time; for thrust, of nominal thrust."
+    if any(event["level"] == "warning" and event["count"] > 1 for event in run.events()):
+        note += " A repeated warning is marked only as often as it was logged."
+    return Section("Timeline", note, [_chart(run, history, time)])
 
 
 def events_section(run: Run) -> Section:
+    unit, unit_s = time_unit(run.summary["time_of_flight_s"])
     rows = [
-        [f"{event['t_s']:,.1f}", event["event"], _details(event)]
+        [f"{event['t_s'] / unit_s:.3f}", f"{event['t_s']:,.10g}", event["event"], _details(event)]
         for event in run.events()
-        if event["event"] not in _ECLIPSE_EVENTS and event["count"] <= LISTED_OF_A_KIND
+        if event["event"] not in _STATE_EVENTS["shadow"] and event["count"] <= LISTED_OF_A_KIND
     ]
     counts = run.summary["events"].items()
     repeated = ", ".join(f"{count:,} {name}" for name, count in counts if count > 1)
     note = f"In all: {repeated}. Only the first of each kind are listed." if repeated else ""
-    table = Table("", ["Time, s", "Event", "Details"], rows, note, text_columns=3)
+    table = Table("", [unit.capitalize(), "t_s", "Event", "Details"], rows, note, text_columns=4)
     return Section("Events", tables=[table.cut(EVENTS_LISTED)] if rows else [])

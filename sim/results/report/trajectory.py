@@ -64,7 +64,7 @@ class Track:
     def _even_angles(self, from_rad: float, to_rad: float) -> Floats:
         turns = np.arange(from_rad // math.tau, to_rad // math.tau + 1) * math.tau
         turns = turns[self._is_drawn(turns + math.tau - 1e-6)]
-        within = np.arange(0, min(to_rad, math.tau), self._step_rad)
+        within = np.append(np.arange(0, min(to_rad, math.tau), self._step_rad), math.tau - 1e-6)
         angles = (turns[:, None] + within).ravel()
         return np.asarray(angles[(angles >= from_rad) & (angles < to_rad)], dtype=float)
 
@@ -99,7 +99,8 @@ def _body(radius_km: float) -> Trace:
     return {
         "type": "surface",
         **{name: np.round(radius_km * each, 3) for name, each in zip("xyz", unit, strict=True)},
-        "colorscale": [[0, "#8fb6e0"], [1, "#d3e4f6"]],
+        "colorscale": [[0, "#5f93cc"], [1, "#d3e4f6"]],
+        "lighting": {"ambient": 1, "diffuse": 0, "specular": 0},
         "showscale": False,
         "hoverinfo": "skip",
         "contours": {name: {"highlight": False} for name in "xyz"},
@@ -132,10 +133,13 @@ def trajectory_chart(track: Track, radius_km: float) -> Chart:
         }
         for k, name in enumerate("xyz")
     }
-    sides = (high - low) / np.linalg.norm(high - low) * 2.2
+    # A flat box fills less of the view than a cube does, so it is drawn larger.
+    flatness = 1 - (high - low)[2] / max(high - low)
+    sides = (high - low) / np.linalg.norm(high - low) * (1.85 + 0.5 * flatness)
     scene["aspectratio"] = dict(zip("xyz", sides.tolist(), strict=True))
-    scene["camera"] = {"eye": {"x": 0.55, "y": -1.6, "z": 1.4}, "center": {"z": -0.25}}
+    scene["camera"] = {"eye": {"x": 0.55, "y": -1.6, "z": 1.4}}
+    scene["camera"]["center"] = {"x": 0, "y": 0, "z": -0.2 - 0.15 * flatness}
     traces = [_curve(*curve) for curve in curves if not np.isnan(curve[0]).all()]
     layout = {"scene": scene, "margin": {"l": 0, "r": 0, "t": 22, "b": 0}}
     drawn = f", one revolution in {track.every}" if track.every > 1 else ""
-    return Chart(f"Inertial frame{drawn}", [*traces, _body(radius_km)], layout, 4, height_px=480)
+    return Chart(f"Inertial frame{drawn}", [*traces, _body(radius_km)], layout, 4, height_px=440)

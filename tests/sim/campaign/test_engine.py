@@ -26,7 +26,8 @@ def test_failing_cases_are_recorded_and_the_rest_go_on(hop, tmp_path, monkeypatc
 
         class Law:
             def __init__(self, act):
-                {"fly": int, "raise": lambda: 1 / 0, "exit": sys.exit, "die": lambda: os._exit(1)}[act]()
+                ends = {"raise": lambda _: 1 / 0, "exit": sys.exit, "die": os._exit}
+                ends.get(act, int)(1)
 
             def steer(self, state):
                 return (0, 1, 0)
@@ -100,6 +101,8 @@ def test_another_campaign_is_replaced_only_when_asked(hop, tmp_path, on_cluster)
     before = table.read_bytes()
     with pytest.raises(fswsim.InputError, match=r"another scenario.*--overwrite"):
         fswsim.sweep(scenario, THRUSTS, {"seed": 2}, **on_cluster)
+    with pytest.raises(fswsim.InputError, match="would drop"):
+        fswsim.sweep(scenario, {"spacecraft.thrust_n": [1.0]}, **on_cluster)
     with_law(hop, tmp_path / "law", source.replace("(0, 1, 0)", "(1, 1, 0)"))
     with pytest.raises(fswsim.InputError, match="another law"):
         fswsim.sweep(scenario, THRUSTS, **on_cluster)

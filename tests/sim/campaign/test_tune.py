@@ -11,7 +11,7 @@ LAW = """
 import math
 
 class Law:
-    '''Thrusts `pitch_deg` - 20 off the transverse, where r is below the semi-major axis by `depth`.'''
+    '''Best at a pitch of 20. It thrusts where the anomaly's cosine is above `depth`.'''
 
     def __init__(self, pitch_deg=20.0, depth=-1.0):
         self.pitch, self.depth = math.radians(pitch_deg - 20), depth
@@ -48,6 +48,13 @@ def test_least_time_finds_the_known_best_and_its_command_repeats_it(tunable, on_
     assert tuned.rows[0]["guidance.user.pitch_deg"] == 70
     assert best["values"]["guidance.user.pitch_deg"] == pytest.approx(20, abs=5)
     assert fly(best["scenario"]).summary["digest"] == best["digest"]
+
+    flown = (tuned.folder / "journal.jsonl").read_text()
+    resumed = fswsim.tune(tunable, {"pitch_deg": (-40, 80)}, evaluations=24, **on_cluster)
+    assert resumed.rows == tuned.rows
+    assert (tuned.folder / "journal.jsonl").read_text() == flown
+    with pytest.raises(fswsim.InputError, match="another purpose"):
+        fswsim.tune(tunable, {"pitch_deg": (-40, 80)}, evaluations=24, seed=2, **on_cluster)
 
     again = tuned.folder.with_name("again")
     first_line = (tuned.folder / "tuned.toml").read_text().splitlines()[0]
