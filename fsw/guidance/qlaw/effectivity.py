@@ -3,9 +3,11 @@
 import math
 
 from fsw.guidance.qlaw.quotient import Quotient
-from fsw.guidance.qlaw.rates import Ellipse, Slope, add_slope, rate_rtn, set_slope
+from fsw.guidance.qlaw.rates import Ellipse, Slope, rate_rtn
+from fsw.guidance.qlaw.survey import Survey
 from fsw.kernels import Struct, kernel, routine
-from fsw.vectors import dot
+from fsw.navigation.estimate import Estimate
+from fsw.vectors import dot, norm
 
 _GLANCE_POINTS = 8
 _GLANCE_COS, _GLANCE_SIN = math.cos(math.tau / _GLANCE_POINTS), math.sin(math.tau / _GLANCE_POINTS)
@@ -24,6 +26,15 @@ class Yardstick(Struct):
     swept_rad: float
 
 
+class Shadow(Struct):
+    """The body's shadow as a cylinder. A point inside it is no yardstick: nothing fires there."""
+
+    radius_m: float  # 0 when the thruster fires in shadow
+    sun_x: float
+    sun_y: float
+    radius_over_p: float
+
+
 class Scan(Struct):
     """A walk round the orbit as it was when the walk began."""
 
@@ -31,24 +42,45 @@ class Scan(Struct):
     done: int
     ellipse: Ellipse
     gradient: Slope
+    shadow: Shadow
 
 
 @routine
-def glance(ellipse: Ellipse, gradient: Slope) -> tuple[float, float]:
+def cast_shadow(estimate: Estimate, survey: Survey, shadow: Shadow) -> None:
+    shadow.sun_x = dot(estimate.sun_direction, survey.x_axis)
+    shadow.sun_y = dot(estimate.sun_direction, survey.y_axis)
+    shadow.radius_over_p = shadow.radius_m / estimate.orbit.p_m
+
+
+@routine
+def is_lit(ellipse: Ellipse, shadow: Shadow, c: float, s: float) -> bool:
+    sunward = min(c * shadow.sun_x + s * shadow.sun_y, 0.0)
+    radius_over_r = shadow.radius_over_p * (1.0 + ellipse.e * c)
+    return sunward == 0.0 or 1.0 - sunward * sunward >= radius_over_r * radius_over_r - 1e-12
+
+
+@routine
+def glance(ellipse: Ellipse, shadow: Shadow, gradient: Slope) -> tuple[float, float]:
     """The best and the worst at a few points: cheap, and never beyond the true extremes."""
     best, worst, c, s = 0.0, math.inf, 1.0, 0.0
     for _ in range(_GLANCE_POINTS):
         rate = rate_rtn(ellipse, gradient, c, s)
         square = dot(rate, rate)
-        best, worst = max(best, square), min(worst, square)
+        if is_lit(ellipse, shadow, c, s):
+            best, worst = max(best, square), min(worst, square)
         c, s = c * _GLANCE_COS - s * _GLANCE_SIN, s * _GLANCE_COS + c * _GLANCE_SIN
     return math.sqrt(best), math.sqrt(worst)
 
 
 @routine
-def _note(yardstick: Yardstick, gain: float, first: bool) -> None:
-    yardstick.next_best = gain if first else max(yardstick.next_best, gain)
-    yardstick.next_worst = gain if first else min(yardstick.next_worst, gain)
+def _open(yardstick: Yardstick, t_ns: int) -> None:
+    yardstick.next_best, yardstick.next_worst, yardstick.next_t_ns = 0.0, math.inf, t_ns
+
+
+@routine
+def _note(yardstick: Yardstick, gain: float) -> None:
+    yardstick.next_best = max(yardstick.next_best, gain)
+    yardstick.next_worst = min(yardstick.next_worst, gain)
 
 
 @routine
@@ -58,11 +90,12 @@ def _publish(yardstick: Yardstick) -> None:
 
 
 @routine
-def remember(yardstick: Yardstick, gain: float, step_rad: float, t_ns: int) -> None:
+def remember(yardstick: Yardstick, gain: float, lit: bool, step_rad: float, t_ns: int) -> None:
     """Note what thrust can do here, towards the yardstick of the next revolution."""
     if yardstick.swept_rad == 0.0:
-        yardstick.next_t_ns = t_ns
-    _note(yardstick, gain, yardstick.swept_rad == 0.0)
+        _open(yardstick, t_ns)
+    if lit:
+        _note(yardstick, gain)
     yardstick.swept_rad += step_rad
     if yardstick.swept_rad >= math.tau:
         yardstick.swept_rad = 0.0
@@ -70,21 +103,23 @@ def remember(yardstick: Yardstick, gain: float, step_rad: float, t_ns: int) -> N
 
 
 @kernel
-def scan_orbit(quotient: Quotient, scan: Scan, yardstick: Yardstick, max_units: int) -> int:
+def scan_orbit(
+    quotient: Quotient, shadow: Shadow, scan: Scan, yardstick: Yardstick, max_units: int
+) -> int:
     """A unit is one point of the orbit. The last point publishes the yardstick."""
-    ellipse = scan.ellipse
     if scan.done == 0:
-        now = quotient.survey.ellipse
-        ellipse.e, ellipse.a_rate_s = now.e, now.a_rate_s
-        ellipse.inverse_speed_s_m = now.inverse_speed_s_m
-        set_slope(scan.gradient, 0.0, 0.0, 0.0, 0.0, 0.0)
-        add_slope(scan.gradient, quotient.gradient, 1.0)
-        yardstick.next_t_ns = quotient.t_ns
+        scan.ellipse, scan.gradient = quotient.survey.ellipse, quotient.gradient
+        scan.shadow = shadow
+        _open(yardstick, quotient.t_ns)
     units = min(max_units, scan.points - scan.done)
-    for point in range(scan.done, scan.done + units):
-        anomaly_rad = math.tau * point / scan.points
-        rate = rate_rtn(ellipse, scan.gradient, math.cos(anomaly_rad), math.sin(anomaly_rad))
-        _note(yardstick, math.sqrt(dot(rate, rate)), point == 0)
+    step_rad = math.tau / scan.points
+    anomaly_rad = scan.done * step_rad
+    for _ in range(units):
+        c, s = math.cos(anomaly_rad), math.sin(anomaly_rad)
+        gain = norm(rate_rtn(scan.ellipse, scan.gradient, c, s))
+        if is_lit(scan.ellipse, scan.shadow, c, s):
+            _note(yardstick, gain)
+        anomaly_rad += step_rad
     scan.done += units
     if scan.done == scan.points:
         scan.done = 0

@@ -37,13 +37,14 @@ class QLaw(Law[QLawParameters]):
             arcs=new_arcs(context, parameters.least_arc_deg),
         )
         pilot.guard.floor_m = quotient.least_periapsis_m if quotient.penalty_weight else 0.0
+        pilot.shadow.radius_m = context.body.radius_m if context.vehicle.eclipses else 0.0
         bind = context.meter.bind
         self._steer = bind(
             steer, context.estimate, context.target, quotient, pilot, context.steering
         )
         self._scanner = self._finisher = None
         if parameters.coasts and parameters.yardstick == "scan":
-            self._scanner = bind(scan_orbit, quotient, self._scan, pilot.yardstick)
+            self._scanner = bind(scan_orbit, quotient, pilot.shadow, self._scan, pilot.yardstick)
         if revolutions:
             floor_m = (parameters.least_periapsis_km or 0.0) * 1e3
             self._finisher = Finisher(context, revolutions, floor_m)

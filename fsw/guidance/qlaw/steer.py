@@ -8,7 +8,15 @@ from fsw.guidance.qlaw.direction import (
     guarded_direction,
     useful_delta_v_m_s,
 )
-from fsw.guidance.qlaw.effectivity import Yardstick, effectivities, glance, remember
+from fsw.guidance.qlaw.effectivity import (
+    Shadow,
+    Yardstick,
+    cast_shadow,
+    effectivities,
+    glance,
+    is_lit,
+    remember,
+)
 from fsw.guidance.qlaw.quotient import Quotient, evaluate
 from fsw.guidance.qlaw.rates import rate_rtn
 from fsw.guidance.qlaw.survey import MOST_ECCENTRICITY
@@ -30,6 +38,7 @@ class Pilot(Struct):
     endgame_release: float
     hand_over_rad: float
     yardstick: Yardstick
+    shadow: Shadow
     guard: Guard
     arcs: Arcs
 
@@ -37,7 +46,7 @@ class Pilot(Struct):
 @routine
 def _worth_burning(quotient: Quotient, pilot: Pilot, gain: float) -> bool:
     arcs, yardstick = pilot.arcs, pilot.yardstick
-    best, worst = glance(quotient.survey.ellipse, quotient.gradient)
+    best, worst = glance(quotient.survey.ellipse, pilot.shadow, quotient.gradient)
     # Near the target, thrust can drag the error round with the spacecraft and so never reduce it.
     closeness = 1.0 - quotient.to_go_rad / max(pilot.endgame_rad, 1e-12)
     if gain < best * closeness * (pilot.endgame_release if arcs.burning else pilot.endgame_cutoff):
@@ -71,8 +80,10 @@ def steer(
     direction = damped_direction(curvature, pull_m_s, estimate.acceleration_m_s2 * ahead_s)
     direction = guarded_direction(survey, target, pilot.guard, direction, c, s)
     useful_m_s = useful_delta_v_m_s(curvature, pull_m_s, direction)
+    cast_shadow(estimate, survey, pilot.shadow)
     if pilot.remembers:
-        remember(yardstick, gain, arcs.turn_rad_s * arcs.period_s, estimate.t_ns)
+        lit = is_lit(survey.ellipse, pilot.shadow, c, s)
+        remember(yardstick, gain, lit, arcs.turn_rad_s * arcs.period_s, estimate.t_ns)
     if not _worth_burning(quotient, pilot, gain):
         useful_m_s = 0.0
     fly_arc(estimate, arcs, direction, useful_m_s, steering)

@@ -39,18 +39,18 @@ class TimeToGoParameters(Settings):
         1.0, ge=0.25, le=10, description="How strongly the blend favours the longest time to go"
     )
     conflict_limit: float = Field(
-        0.5,
+        0.8,
         gt=0,
         le=1,
         description="Coast where the weighted thrust against some elements passes this share of "
         "that along the others",
     )
     least_share: float = Field(
-        0.1,
+        0.35,
         gt=0,
-        lt=1,
-        description="Coast where the weighted times to go fall at less than this share of the "
-        "best rate",
+        le=0.45,
+        description="A burn ends where the weighted times to go fall at less than this share "
+        "of their best rate round the orbit, and starts at twice that",
     )
     look_ahead_deg: float = Field(
         25.0,
@@ -86,6 +86,7 @@ class TimeToGo(Law[TimeToGoParameters]):
             arcs=new_arcs(context, p.least_arc_deg),
         )
         rules.guard.floor_m = periapsis_floor_m(p.least_periapsis_km, context.body)
+        rules.shadow.radius_m = context.body.radius_m if context.vehicle.eclipses else 0.0
         rules.survey.dead_band = p.dead_band
         rules.survey.node_share = 0.01
         cutoffs = (p.cutoff_a, p.cutoff_e, p.cutoff_i, p.cutoff_raan, p.cutoff_argp)

@@ -20,7 +20,8 @@ from fsw.guidance.qlaw.direction import (
     guarded_direction,
     useful_delta_v_m_s,
 )
-from fsw.guidance.qlaw.rates import rate_rtn
+from fsw.guidance.qlaw.effectivity import Shadow, cast_shadow, glance, is_lit
+from fsw.guidance.qlaw.rates import Slope, add_slope, rate_rtn, set_slope
 from fsw.guidance.qlaw.survey import (
     ELEMENT_COUNT,
     INCLINATION,
@@ -39,8 +40,12 @@ from fsw.vectors import add_scaled, dot, norm, scale, unit
 
 # A burn goes on until a threshold is missed by this factor, so that it does not end as it starts.
 _HYSTERESIS = 0.9
+# Thrust itself spoils the progress that it makes, so a burn needs this much more to start.
+_RESTART = 2.0
 # After a revolution with no thrust, the rules cannot all be kept: they are relaxed by this factor.
 _RELAXATION = 0.7
+# The strictness regained in each revolution of thrusting.
+_RECOVERY = 0.1
 
 
 class Demand(Struct):
@@ -62,7 +67,9 @@ class Rules(Struct):
     look_ahead_rad: float
     strictness: float  # 1, or less while the rules are relaxed
     idle_rad: float
+    gradient: Slope  # of the weighted times to go
     curvature: Curvature
+    shadow: Shadow
     guard: Guard
     survey: Survey
     arcs: Arcs
@@ -94,9 +101,12 @@ def _weigh_demands(rules: Rules, c: float, s: float) -> float:
         demand.direction = scale(unit(rate), -math.copysign(1.0, element.error))
         rules.curvature.stiffness[k] = element.wanted / element.largest_rate**2
         longest_m_s = max(longest_m_s, demand.to_go_m_s)
+    set_slope(rules.gradient, 0.0, 0.0, 0.0, 0.0, 0.0)
     for k in range(ELEMENT_COUNT):
-        demand = rules.demands[k]
-        demand.weight = max(demand.to_go_m_s / longest_m_s, 1e-30) ** rules.sharpness
+        element, demand = survey.elements[k], rules.demands[k]
+        demand.weight = (demand.to_go_m_s / longest_m_s) ** rules.sharpness
+        factor = math.copysign(demand.weight / element.largest_rate, element.error)
+        add_slope(rules.gradient, element.slope, factor)
     return longest_m_s
 
 
@@ -120,7 +130,22 @@ def _agreeable(rules: Rules, direction: Vector, strictness: float) -> bool:
         helped, harmed = helped + max(share, 0.0), harmed + max(-share, 0.0)
         progress += share * demand.effectivity
     conflicts = strictness * harmed > rules.conflict_limit * helped
-    return not conflicts and progress > strictness * rules.least_share
+    best, _ = glance(rules.survey.ellipse, rules.shadow, rules.gradient)
+    least_share = rules.least_share * (1.0 if rules.arcs.burning else _RESTART)
+    return not conflicts and progress > strictness * least_share * best
+
+
+@routine
+def _adapt_strictness(rules: Rules, thrusting: bool) -> None:
+    step_rad = rules.arcs.turn_rad_s * rules.arcs.period_s
+    if thrusting:
+        rules.idle_rad = 0.0
+        rules.strictness = min(rules.strictness + _RECOVERY * step_rad / math.tau, 1.0)
+    else:
+        rules.idle_rad += step_rad
+    if rules.idle_rad > math.tau:
+        rules.idle_rad = 0.0
+        rules.strictness *= _RELAXATION
 
 
 @kernel
@@ -132,6 +157,7 @@ def steer(estimate: Estimate, target: Target, rules: Rules, steering: Steering) 
     take_survey(orbit, target, survey)
     survey.elements[SIZE].error -= _overshoot_m(orbit, target, rules)
     c, s = mid_tick_anomaly(estimate, survey, arcs)
+    cast_shadow(estimate, survey, rules.shadow)
     longest_m_s = _weigh_demands(rules, c, s)
     strictness = rules.strictness * (_HYSTERESIS if arcs.burning else 1.0)
     pull_m_s = scale(_blend(rules, strictness), longest_m_s)
@@ -139,21 +165,13 @@ def steer(estimate: Estimate, target: Target, rules: Rules, steering: Steering) 
     ahead_s = max(arcs.hold_s, rules.look_ahead_rad / arcs.turn_rad_s)
     direction = damped_direction(rules.curvature, pull_m_s, estimate.acceleration_m_s2 * ahead_s)
     direction = guarded_direction(survey, target, rules.guard, direction, c, s)
-    useful_m_s = 0.0
+    every_pull_m_s, useful_m_s = scale(_blend(rules, 0.0), longest_m_s), 0.0
     if _agreeable(rules, direction, strictness):
-        every_pull_m_s = scale(_blend(rules, 0.0), longest_m_s)
         useful_m_s = useful_delta_v_m_s(rules.curvature, every_pull_m_s, direction)
     if arcs.owed_rad > 0.0 and not arcs.burning:
         useful_m_s = 0.0
+    if norm(pull_m_s) == 0.0:
+        direction = unit(every_pull_m_s)
     fly_arc(estimate, arcs, direction, useful_m_s, steering)
-
-    step_rad = arcs.turn_rad_s * arcs.period_s
-    if useful_m_s > 0.0:
-        rules.idle_rad = 0.0
-        rules.strictness = min(rules.strictness + 0.1 * step_rad / math.tau, 1.0)
-    else:
-        rules.idle_rad += step_rad
-    if rules.idle_rad > math.tau:
-        rules.idle_rad = 0.0
-        rules.strictness *= _RELAXATION
+    _adapt_strictness(rules, useful_m_s > 0.0 and is_lit(survey.ellipse, rules.shadow, c, s))
     return 0
