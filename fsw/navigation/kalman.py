@@ -55,11 +55,10 @@ class Predicted(enum.IntEnum):
     UNFINISHED = 3
 
 
-class Corrected(enum.IntEnum):
-    ACCEPTED = 0
+class Gated(enum.IntEnum):
+    PASSED = 0
     DISPUTED = 1  # outside the gate, or there is no state to compare it with
     DISTRUSTED = 2  # inside the gate, but the sensor has jumped
-    DRIFTING = 3
 
 
 class Filter(Struct):
@@ -85,7 +84,11 @@ class Filter(Struct):
     past_t_ns: int
     past_position_m: Vector
     past_velocity_m_s: Vector
-    # Working space
+    # The fix in hand
+    age_s: float
+    bias_m: float
+    noise_m2: float
+    noise_m2_s2: float
     innovations: Floats = array(6)
     correction: Floats = array(STATES)
     link: Floats = array(STATES)
@@ -218,51 +221,63 @@ def sensor_sigmas(log: FixLog) -> Vector:
 
 
 @routine
-def link_states(kalman: Filter, component: int, age_s: float, bias_m: float) -> float:
-    """Fill `kalman.link` for one component of a fix; the variance of its prediction."""
-    for i in range(STATES):
-        kalman.link[i] = seen_by_sensor(kalman.covariance[i], component, age_s, bias_m)
-    return seen_by_sensor(kalman.link, component, age_s, bias_m)
+def predicted_variance(kalman: Filter, component: int) -> float:
+    """Of one component of the fix, with the sensor's noise."""
+    covariance, age_s, bias_m = kalman.covariance, kalman.age_s, kalman.bias_m
+    variance = seen_by_sensor(covariance[component], component, age_s, bias_m)
+    if component >= VELOCITY:
+        return variance + kalman.noise_m2_s2
+    variance -= age_s * seen_by_sensor(covariance[VELOCITY + component], component, age_s, bias_m)
+    variance += bias_m * seen_by_sensor(covariance[BIAS + component], component, age_s, bias_m)
+    return variance + kalman.noise_m2
 
 
 @kernel
-def correct(books: Books, log: FixLog, kalman: Filter) -> int:
-    """Gate the newest fix, then take in its six components one at a time."""
+def gate(books: Books, log: FixLog, kalman: Filter) -> int:
+    """Compare the newest fix with the prediction. Returns a `Gated`."""
     if not log.tracking:
-        return Corrected.DISPUTED.value
-    state, innovations, correction = kalman.state, kalman.innovations, kalman.correction
-    sigma_m, sigma_m_s, bias_m = sensor_sigmas(log)
-    age_s = (kalman.t_ns - log.newest.t_ns) * 1e-9
-    noise_m2, noise_m2_s2 = sigma_m * sigma_m, sigma_m_s * sigma_m_s
+        return Gated.DISPUTED.value
+    innovations = kalman.innovations
+    sigma_m, sigma_m_s, kalman.bias_m = sensor_sigmas(log)
+    kalman.age_s = age_s = (kalman.t_ns - log.newest.t_ns) * 1e-9
+    kalman.noise_m2, kalman.noise_m2_s2 = sigma_m * sigma_m, sigma_m_s * sigma_m_s
     if age_s > 0.0:
         untraced_m_s = kalman.unsteady_m_s2 * max(age_s - books.span_s, 0.0) + books.doubt_m_s
-        noise_m2 += (untraced_m_s * age_s + books.doubt_m) ** 2
-        noise_m2_s2 += untraced_m_s * untraced_m_s
-    expected_m = add_scaled(kalman.past_position_m, part(state, BIAS), bias_m)
+        kalman.noise_m2 += (untraced_m_s * age_s + books.doubt_m) ** 2
+        kalman.noise_m2_s2 += untraced_m_s * untraced_m_s
+    expected_m = add_scaled(kalman.past_position_m, part(kalman.state, BIAS), kalman.bias_m)
     set_part(innovations, POSITION, subtract(log.newest.position_m, expected_m))
     set_part(innovations, VELOCITY, subtract(log.newest.velocity_m_s, kalman.past_velocity_m_s))
     log.miss_m = norm(part(innovations, POSITION))
     log.miss_m_s = norm(part(innovations, VELOCITY))
+    inside, most = True, kalman.gate_sigmas * kalman.gate_sigmas
     for k in range(6):
-        variance = link_states(kalman, k, age_s, bias_m) + (noise_m2 if k < 3 else noise_m2_s2)
-        if not innovations[k] * innovations[k] <= kalman.gate_sigmas**2 * variance:
-            return Corrected.DISPUTED.value
-    if log.distrust_until_ns > 0:
-        return Corrected.DISTRUSTED.value
+        inside &= innovations[k] * innovations[k] <= most * predicted_variance(kalman, k)
+    if not inside:
+        return Gated.DISPUTED.value
+    return Gated.DISTRUSTED.value if log.distrust_until_ns > 0 else Gated.PASSED.value
 
+
+@kernel
+def correct(log: FixLog, kalman: Filter) -> int:
+    """Take in the six components of a gated fix, one at a time. 1 if the filter is drifting."""
+    covariance, correction, link = kalman.covariance, kalman.correction, kalman.link
+    age_s, bias_m = kalman.age_s, kalman.bias_m
     drift = 0.0
     for k in range(6):
-        variance = link_states(kalman, k, age_s, bias_m) + (noise_m2 if k < 3 else noise_m2_s2)
-        innovation = innovations[k] - seen_by_sensor(correction, k, age_s, bias_m)
-        absorb(kalman.covariance, correction, kalman.link, innovation, variance)
+        variance = predicted_variance(kalman, k)
+        innovation = kalman.innovations[k] - seen_by_sensor(correction, k, age_s, bias_m)
+        for i in range(STATES):
+            link[i] = seen_by_sensor(covariance[i], k, age_s, bias_m)
+        absorb(covariance, correction, link, innovation, variance)
         kalman.drift[k] += (innovation / math.sqrt(variance) - kalman.drift[k]) / _DRIFT_FIXES
         drift += kalman.drift[k] * kalman.drift[k]
     for i in range(STATES):
-        state[i] += correction[i]
+        kalman.state[i] += correction[i]
         correction[i] = 0.0
     kalman.misfits = 0
     accept(log, kalman.t_ns)
-    return Corrected.DRIFTING.value if drift > _DRIFT_LIMIT else Corrected.ACCEPTED.value
+    return 1 if drift > _DRIFT_LIMIT else 0
 
 
 @kernel

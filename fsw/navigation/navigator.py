@@ -14,7 +14,7 @@ from fsw.navigation.estimate import Estimate
 from fsw.navigation.exact import take_fix
 from fsw.navigation.fixes import FixLog, screen
 from fsw.navigation.forces import ForceModel
-from fsw.navigation.kalman import Corrected, Filter, Predicted
+from fsw.navigation.kalman import Filter, Gated, Predicted
 from fsw.timing.meter import Meter
 
 # Sound fixes in a row outside the gate, after which the filter is the one that is wrong.
@@ -113,7 +113,8 @@ class Navigator:
             return
         self.filter = state = _filter(config)
         self._predict = self._bind(kalman.predict, frame, command, model, books, log, state)
-        self._correct = self._bind(kalman.correct, books, log, state)
+        self._gate = self._bind(kalman.gate, books, log, state)
+        self._correct = self._bind(kalman.correct, log, state)
         self._start_over = self._bind(kalman.start_over, model, books, log, state)
         self.navigate = self._navigate_by_filter
 
@@ -174,26 +175,27 @@ class Navigator:
         if predicted:
             while predicted == _LATE_FIX and self._step_back():
                 pass
-            if corrected := self._correct():
-                self._settle_dispute(corrected)
+            gated = self._gate()
+            if (not gated or self._settle_dispute(gated)) and self._correct():
+                self._recover("the fixes keep falling to one side of the prediction")
         self._finish()
 
-    def _settle_dispute(self, corrected: int) -> None:
+    def _settle_dispute(self, gated: int) -> bool:
+        """Blame the sensor or the filter for a fix. True if it is to be taken in after all."""
         log, state = self.log, self.filter
         assert state is not None
-        if corrected == Corrected.DRIFTING:
-            self._recover("the fixes keep falling to one side of the prediction")
-        elif log.previous.t_ns >= 0 and self._screen():
+        if log.previous.t_ns >= 0 and self._screen():
             self._refuse()
         elif not log.tracking:
             self._begin()
-        elif corrected == Corrected.DISTRUSTED:
-            self._correct()
+        elif gated == Gated.DISTRUSTED:
+            return True
         else:
             state.misfits += 1
             self._refuse()
             if state.misfits >= MISFITS_TO_RECOVER:
                 self._recover("the fixes agree with one another but not with the prediction")
+        return False
 
     def _refuse(self) -> None:
         log = self.log

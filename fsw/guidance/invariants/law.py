@@ -5,8 +5,8 @@ from typing import Any
 from pydantic import Field
 
 from fsw.guidance.invariants.pilot import Pilot
-from fsw.guidance.invariants.rotation import rotate_apsides
-from fsw.guidance.invariants.steer import steer
+from fsw.guidance.invariants.rotation import MOST_RETURNS, plan_return, rotate_apsides
+from fsw.guidance.invariants.steer import Left, steer, steer_radially
 from fsw.guidance.law import Law, LawContext, Verdict
 from fsw.kernels import kernel
 from fsw.navigation.estimate import Estimate
@@ -27,8 +27,16 @@ class InvariantsParameters(Settings):
         description="From the centre. The orbit is rounded before its periapsis goes lower, "
         f"unless the target's is; {_PERIAPSIS_FLOOR} body radii if left out",
     )
+    farthest_km: float = Field(
+        400_000.0,
+        gt=0,
+        description="An arc that turns an open orbit back starts within this radius",
+    )
     most_returns: int = Field(
-        20, ge=1, description="The most times that an open orbit is turned back to rotate it"
+        12,
+        ge=1,
+        le=MOST_RETURNS,
+        description="The most times that an open orbit is turned back to rotate it",
     )
 
 
@@ -51,11 +59,15 @@ class Invariants(Law[InvariantsParameters]):
             start_delay_s=context.vehicle.start_delay_s,
             body_radius_m=radius_m,
             least_periapsis_m=least_km * 1e3 if least_km else _PERIAPSIS_FLOOR * radius_m,
+            farthest_m=parameters.farthest_km * 1e3,
+            returns_left=parameters.most_returns,
         )
         self._pilot = self._fresh.copy()
         bind, structs = context.meter.bind, (context.estimate, context.target)
         self._steer = bind(steer, *structs, self._pilot, context.steering)
+        self._steer_radially = bind(steer_radially, context.estimate, self._pilot, context.steering)
         self._rotate = bind(rotate_apsides, *structs, self._pilot, context.steering)
+        self._plan_return = bind(plan_return, *structs, self._pilot)
         self._is_out_of_plane = bind(is_out_of_plane, *structs)
 
     @classmethod
@@ -77,18 +89,25 @@ class Invariants(Law[InvariantsParameters]):
         return None
 
     def least_budget_ns(self) -> int:
-        return self._steer.cost_ns() + self._rotate.cost_ns() + self._is_out_of_plane.cost_ns()
+        kernels = (self._steer, self._is_out_of_plane, self._plan_return, self._rotate)
+        return max(
+            sum(each.cost_ns() for each in kernels),
+            self._steer.cost_ns() + self._steer_radially.cost_ns(),
+        )
 
     def start(self) -> None:
         self._pilot.assign(self._fresh)
 
     def guide(self) -> Verdict | None:
-        if not self._steer.run():
-            return None
-        if self._is_out_of_plane.run():
+        left = self._steer.run()
+        if left == Left.ENERGY:
+            self._steer_radially.run()
+        elif left and self._is_out_of_plane.run():
             return self._stuck("the plane of the orbit has drifted from the target's")
-        if self.context.target.argp.wanted and self._rotate.run() > self.parameters.most_returns:
-            return self._stuck("no series of returning arcs gives this turn of an open orbit")
+        elif left and self.context.target.argp.wanted:
+            if left == Left.RETURN and self._plan_return.run():
+                return self._stuck("the returning arcs allowed cannot give an open orbit this turn")
+            self._rotate.run()
         return None
 
     def summary(self) -> dict[str, Any]:

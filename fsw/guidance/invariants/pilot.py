@@ -12,6 +12,7 @@ from typing import NamedTuple
 from fsw.guidance.steering import Steering, burn_between
 from fsw.kernels import Struct, Vector, routine
 from fsw.navigation.estimate import Estimate
+from fsw.orbits.orbit import Orbit
 
 
 class Stage(enum.IntEnum):
@@ -27,6 +28,7 @@ class Pilot(Struct):
     start_delay_s: float
     body_radius_m: float
     least_periapsis_m: float
+    farthest_m: float
     # State, cleared by `start`
     stage: Stage
     held_p_m: float  # of elements that the target leaves free
@@ -41,7 +43,8 @@ class Pilot(Struct):
     turning: float  # its sense
     offered_rad: float  # by an arc that would have started at the last tick
     offered_t_ns: int
-    returns: int  # arcs that have turned an open orbit back
+    return_rad: float  # the turn that the next returning arc should give
+    returns_left: int
     asked_s: float  # how long the present burn has been asked for
     transverse_s: float
 
@@ -62,6 +65,12 @@ def plane_of(estimate: Estimate, pilot: Pilot) -> Plane:
     thrust = estimate.acceleration_m_s2 * orbit.p_m * orbit.p_m / orbit.mu_m3_s2
     s = orbit.r_m / orbit.p_m
     return Plane(s, orbit.e_sin_anomaly, orbit.e, thrust, unit_s, pilot.period_s / unit_s)
+
+
+@routine
+def is_open(orbit: Orbit, pilot: Pilot) -> bool:
+    """Whether there is no apoapsis near enough to wait for."""
+    return (1.0 - orbit.e) * pilot.farthest_m < orbit.p_m
 
 
 @routine

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fsw.guidance.invariants.pilot import Pilot, Plane, Stage, fire, plane_of, rest
+from fsw.guidance.invariants.pilot import Pilot, Plane, Stage, fire, is_open, plane_of, rest
 from fsw.guidance.invariants.radial import STRONGEST_PULL_S
 from fsw.guidance.steering import Steering
 from fsw.kernels import kernel, routine
@@ -21,9 +21,7 @@ _NODES, _WEIGHTS = (tuple(each.tolist()) for each in np.polynomial.legendre.legg
 # An outward arc must turn back within this share of the radius at which it would hover.
 _HOVER_SHARE = 0.7
 _BAND = 0.5
-# An open orbit is turned back by no less than the angle between its asymptotes, and by that only
-# from infinitely far out. The law asks for this much more.
-_LEAST_RETURN_MARGIN, _LEAST_RETURN_RAD = 1.15, 0.2
+MOST_RETURNS = 24
 
 
 @routine
@@ -84,47 +82,70 @@ def go_on(
 
 
 @kernel
+def plan_return(estimate: Estimate, target: Target, pilot: Pilot) -> int:
+    """Choose the turn that this arc should give an orbit on which the spacecraft is leaving.
+
+    Only inward thrust brings it back, and that turns the apsides against the motion: most from
+    the latus rectum, least from farthest out. The wanted turn, or that and whole turns more, is
+    shared among the fewest such arcs. Returns 1 if those still allowed cannot make it.
+    """
+    plane, orbit = plane_of(estimate, pilot), estimate.orbit
+    wanted_rad = errors(orbit, target, estimate.t_s).argp
+    slack_rad = _BAND * target.argp.tolerance
+    far_s = max(pilot.farthest_m / orbit.p_m, 2.0)
+    far_rate = math.sqrt(max(plane.e * plane.e - (1.0 - 1.0 / far_s) ** 2, 1e-12))
+    most_rad = -arc_turn_rad(1.0, plane.e, -plane.thrust, 0.0)
+    least_rad = -arc_turn_rad(far_s, far_rate, -plane.thrust, 0.0)
+    offered_rad = -arc_turn_rad(plane.s, plane.s_rate, -plane.thrust, 0.0)
+    if plane.s < 1.0:
+        offered_rad = most_rad
+    floor_rad = min(least_rad, offered_rad)
+    pilot.return_rad = math.nan
+    for later in range(MOST_RETURNS - 1, -1, -1):
+        lowest_rad = floor_rad + later * least_rad - slack_rad
+        total_rad = wanted_rad + math.tau * math.ceil((lowest_rad - wanted_rad) / math.tau)
+        if later < pilot.returns_left and total_rad <= offered_rad + later * most_rad + slack_rad:
+            pilot.return_rad = max(total_rad - 0.5 * later * (least_rad + most_rad), floor_rad)
+    return 1 if math.isnan(pilot.return_rad) and abs(wanted_rad) > slack_rad else 0
+
+
+@kernel
 def rotate_apsides(estimate: Estimate, target: Target, pilot: Pilot, steering: Steering) -> int:
-    """Wait for an arc, or fly one. Returns how many times an open orbit has been turned back."""
-    plane, wanted_rad = (
-        plane_of(estimate, pilot),
-        -errors(estimate.orbit, target, estimate.t_s).argp,
-    )
-    on_target = abs(wanted_rad) <= _BAND * target.argp.tolerance
-    rising, far_side = plane.s_rate >= 0.0, plane.s > 1.0
-    leaving = plane.e >= 1.0 and rising
-    least_rad = 0.0
-    if leaving:
-        # Only inward thrust brings it back, and that turns the apsides against the motion.
-        least_rad = _LEAST_RETURN_MARGIN * 2.0 * math.acos(1.0 / plane.e) + _LEAST_RETURN_RAD
-        if wanted_rad > -least_rad and pilot.stage != Stage.ROTATING:
-            wanted_rad -= math.tau
+    """Wait for an arc, or fly one."""
+    plane, orbit = plane_of(estimate, pilot), estimate.orbit
+    wanted_rad = -errors(orbit, target, estimate.t_s).argp
+    slack_rad = _BAND * target.argp.tolerance
+    on_target = abs(wanted_rad) <= slack_rad
+    rising, unbound = plane.s_rate >= 0.0, is_open(orbit, pilot)
+    if unbound and pilot.stage == Stage.ROTATING and pilot.rising:
+        wanted_rad = -math.inf
+    elif unbound and rising and pilot.stage != Stage.ROTATING:
+        wanted_rad = -pilot.return_rad
     turning = math.copysign(1.0, wanted_rad)
     push = turning if rising else -turning
-    least_s = pilot.least_periapsis_m / estimate.orbit.p_m
-    least_s = min(least_s, 0.5 * (pilot.body_radius_m / estimate.orbit.p_m + 1.0 / (1.0 + plane.e)))
+    halfway_m = 0.5 * (pilot.body_radius_m + orbit.p_m / (1.0 + plane.e))
+    least_s = min(pilot.least_periapsis_m, halfway_m) / orbit.p_m
     offered_rad = turning * arc_turn_rad(plane.s, plane.s_rate, push * plane.thrust, least_s)
     if pilot.stage == Stage.ROTATING:
         go_on(estimate, plane, wanted_rad, pilot, steering)
-        return pilot.returns
+        return 0
 
-    # Radial thrust turns the apsides one way on the far side and the other on the near side, so
-    # an arc starts no earlier than the latus rectum.
     since_s = (estimate.t_ns - pilot.offered_t_ns) * 1e-9
     shrink_rad = pilot.offered_rad - offered_rad if since_s < 1.5 * pilot.period_s else 0.0
     pilot.offered_rad, pilot.offered_t_ns = offered_rad, estimate.t_ns
     excess_rad = offered_rad - abs(wanted_rad)
-    # What an open orbit's arc leaves undone must be nothing, or enough for another.
-    strands = leaving and _BAND * target.argp.tolerance < -excess_rad < least_rad
-    strands = strands and abs(wanted_rad) > 2.0 * least_rad
     due = excess_rad <= 0.0 or excess_rad < shrink_rad
-    if on_target or rising != far_side or not due or strands:
+    # An open orbit's periapsis arc would upset the plan of returns, unless it ends the rotation.
+    upsets = unbound and not rising and excess_rad < -slack_rad
+    # Radial thrust turns the apsides one way on the far side and the other on the near side, so
+    # an arc starts no earlier than the latus rectum.
+    if on_target or rising != (plane.s > 1.0) or not due or upsets:
         rest(estimate, pilot, steering, (push, 0.0, 0.0))
-        return pilot.returns
+        return 0
     pilot.stage, pilot.rising, pilot.push, pilot.turning = Stage.ROTATING, rising, push, turning
-    pilot.returns += leaving
+    pilot.returns_left -= unbound and rising
     wait_s = pilot.period_s * excess_rad / shrink_rad if excess_rad > 0.0 else 0.0
     go_on(estimate, plane, wanted_rad, pilot, steering)
     steering.on_s += wait_s
     steering.off_s += wait_s
-    return pilot.returns
+    return 0

@@ -1,17 +1,16 @@
 """The order of the stages: angular momentum first, then energy, then the line of apsides."""
 
+import enum
 import math
 from typing import NamedTuple
 
-from fsw.guidance.invariants.pilot import Pilot, Plane, Stage, fire, plane_of, rest
+from fsw.guidance.invariants.pilot import Pilot, Plane, Stage, fire, is_open, plane_of, rest
 from fsw.guidance.invariants.radial import change_energy
 from fsw.guidance.steering import Steering
 from fsw.kernels import kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.orbit import Orbit
 from fsw.orbits.target import Target
-
-SETTLED = 1
 
 # A stage starts when its error passes this share of what the tolerances allow.
 _BAND = 0.4
@@ -20,6 +19,15 @@ _AIM_AT_A_ABOVE_E = 0.5
 _CAPTURED_E = 0.9
 # Rounding ends at this share of the eccentricity at which the periapsis would touch its floor.
 _ROUNDED_SHARE = 0.8
+# Pointing errors move p during a radial stage. Up to this fraction, that waits until its end.
+_DEFERRED_DRIFT = 0.02
+
+
+class Left(enum.IntEnum):
+    NOTHING = 0
+    ENERGY = 1
+    APSIDES = 2
+    RETURN = 3  # the apsides, outbound on an open orbit
 
 
 class Goals(NamedTuple):
@@ -86,6 +94,8 @@ def choose_stage(
         pilot.stage = Stage.SETTLED
     if pilot.stage == Stage.ROUNDING or pilot.stage == Stage.ROTATING:
         return burn_s
+    if pilot.stage == Stage.RADIAL and target.e.wanted:
+        off_size = off_size and abs(estimate.orbit.p_m - goals.p_m) > _DEFERRED_DRIFT * goals.p_m
     if off_size or pilot.stage == Stage.TRANSVERSE:
         pilot.stage = Stage.TRANSVERSE
         pilot.rounding_e = rounding_goal(estimate.orbit, target, goals, pilot, burn_s)
@@ -103,25 +113,31 @@ def choose_stage(
 
 @kernel
 def steer(estimate: Estimate, target: Target, pilot: Pilot, steering: Steering) -> int:
-    """Steer size and shape. `SETTLED` when they need nothing, or a rotation has the thruster."""
+    """Choose the stage, and fly it if it is the transverse one. Returns what is `Left` to do."""
     if pilot.held_p_m == 0.0:
         pilot.held_p_m, pilot.held_e = estimate.orbit.p_m, estimate.orbit.e
         pilot.rising = estimate.orbit.e_sin_anomaly >= 0.0
     plane, goals = plane_of(estimate, pilot), goals_of(estimate.orbit, target, pilot)
-    pilot.goal_e, pilot.band_e = goals.e, goals.band_e
     burn_s = choose_stage(estimate, target, plane, goals, pilot)
+    pilot.goal_e = pilot.rounding_e if pilot.stage == Stage.ROUNDING else goals.e
+    pilot.band_e = goals.band_e
     if pilot.stage == Stage.TRANSVERSE:
         pilot.transverse_s += min(abs(burn_s), pilot.period_s)
         pilot.rising, pilot.braking, pilot.coasting = plane.s_rate >= 0.0, False, False
-        direction = (0.0, math.copysign(1.0, burn_s), 0.0)
-        done = fire(estimate, pilot, steering, direction, abs(burn_s))
-    elif pilot.stage == Stage.RADIAL or pilot.stage == Stage.ROUNDING:
-        goal_e = goals.e if pilot.stage == Stage.RADIAL else pilot.rounding_e
-        done = change_energy(estimate, plane, goal_e, pilot, steering)
-    else:
-        if pilot.stage == Stage.SETTLED:
-            rest(estimate, pilot, steering, (0.0, 0.0, 0.0))
-        return SETTLED
-    if done:
+        if fire(estimate, pilot, steering, (0.0, math.copysign(1.0, burn_s), 0.0), abs(burn_s)):
+            pilot.stage = Stage.SETTLED
+        return Left.NOTHING.value
+    if pilot.stage == Stage.ROTATING:
+        return Left.APSIDES.value
+    if pilot.stage != Stage.SETTLED:
+        return Left.ENERGY.value
+    rest(estimate, pilot, steering, (0.0, 0.0, 0.0))
+    leaving = plane.s_rate >= 0.0 and is_open(estimate.orbit, pilot)
+    return Left.RETURN.value if leaving else Left.APSIDES.value
+
+
+@kernel
+def steer_radially(estimate: Estimate, pilot: Pilot, steering: Steering) -> int:
+    if change_energy(estimate, plane_of(estimate, pilot), pilot.goal_e, pilot, steering):
         pilot.stage = Stage.SETTLED
     return 0
