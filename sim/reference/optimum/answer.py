@@ -34,5 +34,7 @@ def ranked(answers: Iterable[_Answer | None]) -> list[_Answer]:
     """The quickest of those that have all but converged, and then the nearest misses."""
     return sorted(
         (each for each in answers if each is not None),
-        key=lambda each: (0, each.time) if each.residual < 1e-3 else (1, each.residual),
+        key=lambda each: (
+            (0, each.time) if each.residual <= 3 * CONVERGED_RESIDUAL else (1, each.residual)
+        ),
     )

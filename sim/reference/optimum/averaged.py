@@ -6,7 +6,9 @@ square to every direction that the target leaves free.
 """
 
 import functools
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +24,7 @@ from sim.reference.optimum.transfer import Transfer
 
 _NUDGE = 1e-6
 _MOST_TRIES = 30
+_LARGE_TILT = math.tan(math.radians(35) / 2)  # beyond it, a second minimum may be the quicker
 _FLOOR = 1.3  # of the body's radius: a wide penalty is a gentle one, which shooting can follow
 
 
@@ -57,15 +60,16 @@ class AveragedSolver:
             map(self._guess, self._transfer.guesses()), key=lambda g: math.hypot(*g[0])
         )
         found = [self._solve(aim, free, Grid()) for aim, free in guesses[:6]]
-        # Scatter breaks any symmetry that holds a guess on a saddle; long transfers have them.
-        enough = 12 if math.hypot(*guesses[0][0]) > 0.5 else 3
         random = np.random.default_rng(0)
         for attempt in range(_MOST_TRIES):
-            if sum(each.converged for each in ranked(found)) >= enough:
+            if sum(each.converged for each in ranked(found)) >= 3:
                 break
             aim, free = guesses[attempt % min(len(guesses), 2)]
             scatter = random.normal(0.0, random.uniform(0.1, 0.6) * math.hypot(*aim), 5)
             found.append(self._solve((aim + scatter) * random.uniform(0.4, 1.0), free, Grid()))
+        for best in ranked(found)[:1]:
+            if math.hypot(*best.elements[3:5]) > _LARGE_TILT:
+                found += self._stretched(best)
         refined: list[AveragedAnswer] = []
         for answer in ranked(found)[:4]:
             refined.append(self._refine(self._lift(answer)))
@@ -87,6 +91,21 @@ class AveragedSolver:
         costate, delta_v = self._revolution.cheapest(free)
         direction = np.linalg.solve(self._basis, costate)
         return direction * delta_v / np.linalg.norm(direction), free
+
+    def _stretched(self, answer: AveragedAnswer) -> Iterator[AveragedAnswer | None]:
+        """Answers that draw the orbit out along the line of nodes, to turn the plane far out."""
+        costate, delta_v = self._basis @ answer.aim, math.hypot(*answer.aim)
+        stretch = np.zeros(5)
+        stretch[1:3] = delta_v * answer.elements[3:5] / math.hypot(*answer.elements[3:5])
+        # The penalty keeps the first steps off orbits that are all but open.
+        grid = Grid(steps=30, stiffness=30.0)
+        for share, shorter in itertools.product((0.5, -0.5, 1.0, -1.0), (0.85, 0.6)):
+            aim = np.linalg.solve(self._basis, costate + share * stretch)
+            aim *= shorter * delta_v / math.hypot(*aim)
+            if (other := self._solve(aim, answer.free, grid, 0.1)) and other.converged:
+                loose = self._solve(other.aim, other.free, Grid(steps=30), 0.1)
+                clear = loose and loose.converged and loose.lowest > self._transfer.surface
+                yield loose if clear and loose and loose.time < other.time else other
 
     def _shoot(self, aim: Floats, grid: Grid) -> Floats:
         """The final state, or NaN if the extremal cannot be followed that far."""
@@ -141,7 +160,7 @@ class AveragedSolver:
 
     def _lift(self, answer: AveragedAnswer) -> AveragedAnswer:
         """Raise a path that goes through the body, by a penalty that stiffens in steps."""
-        stiffness, stride, slope = 0.5, 0.7, np.zeros(5)
+        stiffness, stride, slope = answer.grid.stiffness or 0.5, 0.7, np.zeros(5)
         for _ in range(60):
             if answer.lowest >= 1.002 * self._transfer.surface or not answer.converged:
                 break

@@ -66,8 +66,9 @@ class _DualPoint:
         self._excess = np.maximum(np.sqrt(np.einsum("ka,ka->k", wanted, wanted)), 1.0)
         thrusts = wanted / self._excess[:, None]
         shifts = -(weights @ model.by_scalar) / self._scalar_springs
-        self._loose = np.abs(shifts) < model.reaches
-        shifts = np.clip(shifts, -model.reaches, model.reaches)
+        reaches = model.reaches / (1.0 + 0.1 * damping)
+        self._loose = np.abs(shifts) < reaches
+        shifts = np.clip(shifts, -reaches, reaches)
 
         change = thrusts - model.thrusts
         moved = rows @ change.ravel() + model.by_scalar @ shifts

@@ -29,8 +29,9 @@ Steering = Callable[[Floats], Floats]
 """From longitudes to a row of thrust for each."""
 
 _LEAST_DAMPING = 1e-3
+_MOST_MULTIPLIER = 30.0
 _JUDGING_DAMPING = 0.1  # what a step could still save is measured at this damping
-_FLOOR = 1.05  # of the body's radius
+_FLOOR = 1.03  # of the body's radius
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,11 @@ class FullAnswer(Answer):
             longitude < 0, -1, np.minimum(longitude / self.cell, len(self.thrusts) - 1)
         )
         return np.asarray(self.thrusts[index.astype(int)])
+
+    def stretched(self, span: float) -> Steering:
+        """The same steering over a revolution more or fewer, which is made up at the start."""
+        lead = span - self.elements[5]
+        return lambda at: self.steering(np.where(at < lead, at, at - lead))
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,7 @@ class FullSolver:
         *,
         cells_per_revolution: int,
         enough: float,
-        stiffness: float = 0.0,
+        stiffness: float = 1e3,
     ) -> FullAnswer | None:
         """Descend from a guess until the residual is `enough`. None if the guess cannot be flown."""
         trajectory = self._trajectory
@@ -98,6 +104,16 @@ class FullSolver:
             elements, time, flight.free, residual, flight.lowest, flight.thrusts, cell, stiffness
         )
 
+    def escape(self, free: Floats, longest: float) -> tuple[float, Floats]:
+        """The span over which transverse thrust opens the orbit as far as the target, and its end."""
+        trajectory, wanted = self._trajectory, self._transfer.end(free)
+        trajectory.cell, trajectory.stiffness = longest / MOST_CELLS, 0.0
+        trajectory.states[1:] = math.nan
+        self._fly(np.array([(0.0, 1.0, 0.0)]), longest, free)
+        e = np.hypot(*trajectory.states[:, 1:3].T)
+        cells = max(int(np.argmin(e < math.hypot(*wanted[1:3]))) - 1, 1)
+        return cells * trajectory.cell, trajectory.states[cells].copy()
+
     def _descend(self, flight: _Flight, enough: float) -> tuple[_Flight, float]:
         multiplier, damping = np.zeros(len(flight.miss)), 0.3
         scales = np.eye(len(flight.miss) + 1)
@@ -117,7 +133,9 @@ class FullSolver:
             for _ in range(12):
                 trial, agreement = self._try(flight, model, step, scales, multiplier)
                 if trial is not None and agreement > 0.05:
-                    flight, multiplier = trial, step.multiplier
+                    # While the target is out of reach, the multiplier would grow without end.
+                    excess = max(np.linalg.norm(step.multiplier) / _MOST_MULTIPLIER, 1.0)
+                    flight, multiplier = trial, step.multiplier / excess
                     damping *= 0.5 if agreement > 0.6 else 1.0 if agreement > 0.25 else 1.5
                     damping = max(damping, _LEAST_DAMPING)
                     break
@@ -175,7 +193,7 @@ class FullSolver:
         vectors, values, _ = np.linalg.svd(flat, full_matrices=False)
         scales = np.zeros((rows, rows))
         scales[0, 0] = 1.0 / flight.end[COST]
-        scales[1:, 1:] = (vectors / np.maximum(values, 1e-7 * values[0])).T
+        scales[1:, 1:] = (vectors / np.clip(values, min(1e-7 * values[0], 1.0), 1.0)).T
         return scales
 
     def _model(self, flight: _Flight, scales: Floats, multiplier: Floats) -> Model:

@@ -19,6 +19,7 @@ from sim.reference.optimum.transfer import Transfer
 MOST_FULL_REVOLUTIONS = 30
 # Below this share of the orbital speed, a transfer is so nearly linear that it has one minimum.
 _SMALL_DELTA_V = 0.05
+_MOST_STRIDES = 6
 
 Guess = tuple[Steering, float, Floats]  # with the span of longitude, and the free coordinates
 
@@ -34,11 +35,15 @@ def quickest(transfer: Transfer, backend: Backend) -> Answer | None:
         if mean is not None and mean.converged and mean.revolutions > MOST_FULL_REVOLUTIONS:
             return mean
         if mean is not None and mean.revolutions > 0.5:
-            # A long transfer has a local minimum in about every revolution.
             small = math.hypot(*mean.aim) < _SMALL_DELTA_V
-            spans = mean.elements[5] + math.tau * np.array([0] if small else [0, 0.33, -0.33, 0.67])
+            spans = mean.elements[5] + math.tau * np.array([0] if small else [0, 0.33, -0.33])
             guesses = [(functools.partial(solver.steering, mean), s, mean.free) for s in spans]
-    if mean is None or not mean.converged or mean.revolutions < 3:
+    elif math.hypot(*transfer.start[1:3]) < 1:
+        longest = MOST_FULL_REVOLUTIONS * math.tau
+        span, end = FullSolver(transfer, backend).escape(transfer.guesses()[0], longest)
+        guesses = [(lambda at: np.outer(at >= 0, (0.0, 1.0, 0.0)), span, transfer.nearest(end))]
+    doubtful = mean is not None and not mean.converged
+    if doubtful or all(span < 3 * math.tau for _, span, _ in guesses[:1]):
         guesses += _coasting_guesses(transfer)
     full = _solve_full(transfer, backend, guesses)
     if mean is not None and mean.converged and (full is None or full.residual > 1e-2):
@@ -81,7 +86,23 @@ def _solve_full(transfer: Transfer, backend: Backend, guesses: list[Guess]) -> F
         return better or answer
 
     best = found[0]
-    for stiffness in np.geomspace(10.0, 1e5, 5):
-        if best.lowest < 1.005 * transfer.surface:
+    # A long transfer has a local minimum in about every revolution: step to better neighbours.
+    if transfer.shift is None and transfer.acceleration * best.time > _SMALL_DELTA_V:
+        for stride in (math.tau, -math.tau):
+            for _ in range(_MOST_STRIDES):
+                span = float(best.elements[5]) + stride
+                if span < math.pi:
+                    break
+                guess = (best.stretched(span), span, best.free)
+                other = solver.solve(*guess, cells_per_revolution=24, enough=1e-4)
+                if (
+                    other is None
+                    or ranked([best, other])[0] is best
+                    or other.time > best.time * 0.9995
+                ):
+                    break
+                best = other
+    for stiffness in (1e4, 1e5, 1e6):
+        if best.lowest < transfer.surface:
             best = again(best, 48, 1e-4, stiffness)
     return again(best, 96, 1e-5, best.stiffness)

@@ -142,6 +142,16 @@ class Transfer:
         ]
         return [np.array(each) for each in itertools.product(*choices)]
 
+    def nearest(self, x: Floats) -> Floats:
+        """Free coordinates that put the target's periapsis, and its size, near those of `x`."""
+        first = self.guesses()[0]
+        ahead = math.atan2(x[2], x[1]) - math.atan2(*self.end(first)[2:0:-1])
+        at = dict(zip(self.free, first, strict=True))
+        e = math.sqrt(max(1.0 - math.exp(x[0]) / self._a, 0.0)) if self._a else math.hypot(*x[1:3])
+        f, g = x[1:3] * e / math.hypot(*x[1:3])
+        at |= {"log_p": x[0], "f": f, "g": g, "argp": at.get("argp", 0.0) + ahead}
+        return np.array([at[key] for key in self.free])
+
     def inertial_state(self, x: Floats) -> Floats:
         """Position in metres and velocity in metres a second, from six elements."""
         p, cos, sin = math.exp(x[0]), math.cos(x[5]), math.sin(x[5])
