@@ -35,14 +35,15 @@ class MinTime(Law[MinTimeParameters]):
 
     def __init__(self, context: LawContext, parameters: MinTimeParameters) -> None:
         super().__init__(context, parameters)
-        body, fallback = context.body, context.parameters["qlaw"]
+        body = context.body
+        fallback, small = context.parameters["qlaw"], context.parameters["suboptimal"]
         floor_km = parameters.least_periapsis_km or fallback.least_periapsis_km
-        clearance_m = context.parameters["suboptimal"].least_altitude_km * 1e3
+        clearance_m = small.least_altitude_km * 1e3
         self._floor_m = floor_km * 1e3 if floor_km else body.radius_m + clearance_m
         changes = {"hand_over": False, "least_periapsis_km": self._floor_m / 1e3}
         self._qlaw = QLaw(context, fallback.model_copy(update=changes))
         self._finisher = Finisher(
-            context, parameters.finish_revolutions, self._floor_m, parameters.finish_change
+            context, parameters.finish_revolutions, self._floor_m, small.largest_change
         )
         self._route = route = Route(
             most_iterations=parameters.most_iterations,
@@ -79,6 +80,9 @@ class MinTime(Law[MinTimeParameters]):
     def least_budget_ns(self) -> int:
         return self._steering_ns
 
+    def planning_budget_ns(self) -> int:
+        return self._steering_ns + self._planner.least_budget_ns()
+
     def start(self) -> None:
         self._qlaw.start()
         self._finisher.start()
@@ -86,7 +90,7 @@ class MinTime(Law[MinTimeParameters]):
         self._burn.least_periapsis_m = periapsis_floor_m(self.context.target, self._floor_m)
         self._following = False
         self._due_ns = self._stale_ns = 0
-        self._rest_revolutions = 0.25
+        self._rest_revolutions = 0.5
 
     def guide(self) -> Verdict | None:
         if self._finisher.guide(self._steering_ns):
@@ -98,7 +102,7 @@ class MinTime(Law[MinTimeParameters]):
             self._steer.run()
             return None
         if self._following:
-            self._fall_back("plan_stale", "the next plan is late: the budget is too small")
+            self._fall_back("plan_stale", "the next plan has not come in time")
         return self._qlaw.guide()
 
     def summary(self) -> dict[str, Any]:
@@ -106,19 +110,25 @@ class MinTime(Law[MinTimeParameters]):
 
     def _plan(self) -> None:
         context, route = self.context, self._route
-        least_ns = self._steering_ns + self._planner.least_budget_ns()
+        least_ns = self.planning_budget_ns()
         if context.budget_ns < least_ns:
             self._due_ns = NEVER_NS
             self._fall_back("plan_starved", f"planning needs a budget of {least_ns / 1e6:.3f} ms")
-        elif (ending := self._planner.work(self._steering_ns)) is Stage.FOUND:
+        elif (ending := self._planner.work(self._steering_ns)) is Stage.FAILED:
+            self._fail(f"no convergence in {route.iterations} iterations")
+        elif ending is Stage.FOUND and route.astray:
+            self._fail("the target has not come nearer as planned")
+        elif ending is Stage.FOUND:
             self._follow()
-        elif ending is Stage.FAILED:
-            self._failures += 1
-            self._planner.forget()
-            rest_s = self._rest_revolutions * route.revolution_s
-            self._due_ns = self._estimate.t_ns + int(rest_s * 1e9)
-            self._rest_revolutions *= 2.0
-            self._fall_back("plan_failed", f"no convergence in {route.iterations} iterations")
+
+    def _fail(self, reason: str) -> None:
+        """Leave the Q-law to steer, for twice as long each time, and then start anew."""
+        self._failures += 1
+        self._planner.forget()
+        rest_s = self._rest_revolutions * self._route.revolution_s
+        self._due_ns = self._estimate.t_ns + int(rest_s * 1e9)
+        self._rest_revolutions *= 2.0
+        self._fall_back("plan_failed", reason)
 
     def _follow(self) -> None:
         route = self._route
@@ -126,7 +136,10 @@ class MinTime(Law[MinTimeParameters]):
         wait_s = min(self.parameters.replan_share * route.time_to_go_s, route.revolution_s)
         self._due_ns = route.t_ns + int(wait_s * 1e9)
         self._stale_ns = route.t_ns + int(STALE_SHARE * route.time_to_go_s * 1e9)
-        if not self._following and self._estimate.t_ns < self._stale_ns:
+        if self._finisher.failed and route.time_to_go_s < route.revolution_s:
+            # An average says little about part of a revolution.
+            self._following, self._stale_ns = False, 0
+        elif not self._following and self._estimate.t_ns < self._stale_ns:
             self._following = True
             self.context.events.info(
                 "plan_converged",

@@ -8,8 +8,15 @@ import math
 
 from fsw.guidance.min_time.route import LEGS, Leg, Route, Stage, five
 from fsw.guidance.suboptimal.elimination import clear, eliminate, substitute
-from fsw.guidance.suboptimal.problem import turned
-from fsw.guidance.suboptimal.rates import ELEMENTS, Five, add_node, primer_of, rates_at, shape_of
+from fsw.guidance.suboptimal.rates import (
+    ELEMENTS,
+    Five,
+    add_node,
+    primer_of,
+    rates_at,
+    shape_of,
+    turned,
+)
 from fsw.kernels import kernel, routine
 
 # Odd, so that no two nodes are opposite: a plane change would see such a pair as one.

@@ -29,4 +29,3 @@ class MinTimeParameters(Settings):
     finish_revolutions: float = Field(
         2.0, gt=0, description="`suboptimal` takes over with this much thrusting to go"
     )
-    finish_change: float = Field(0.1, gt=0, description="TUNE")

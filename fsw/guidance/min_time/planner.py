@@ -2,7 +2,7 @@
 
 from fsw.guidance.law import LawContext
 from fsw.guidance.min_time.descent import link, place, sketch, solve
-from fsw.guidance.min_time.ends import anchor
+from fsw.guidance.min_time.ends import anchor, smooth
 from fsw.guidance.min_time.metric import MOST_SWEEPS, weigh
 from fsw.guidance.min_time.route import LEGS, Route, Stage
 from fsw.guidance.suboptimal.primer import Primer
@@ -16,6 +16,8 @@ class RoutePlanner:
         self._route = route
         self._anchor = bind(anchor, context.estimate, context.target, route)
         self._sketch = bind(sketch, route)
+        self._smooth = bind(smooth, context.estimate, route)
+        self._setup_ns = self._anchor.call_ns + max(self._sketch.call_ns, self._smooth.call_ns)
         self._fixed = {Stage.PLACE: bind(place, route), Stage.SOLVE: bind(solve, route, primer)}
         self._sliced = {Stage.WEIGH: bind(weigh, route), Stage.LINK: bind(link, route)}
         self.forget()
@@ -23,23 +25,23 @@ class RoutePlanner:
     def least_budget_ns(self) -> int:
         """Below this, some stage never runs."""
         costs = [each.cost_ns(1) for each in (*self._fixed.values(), *self._sliced.values())]
-        return max(self._anchor.call_ns + self._sketch.call_ns, *costs)
+        return max(self._setup_ns, *costs)
 
     def forget(self) -> None:
         """The next route starts from a sketch."""
-        self._route.sense = self._route.ceiling = 0.0
+        route = self._route
+        route.sense = route.ceiling = route.marked_delta_v_m_s = 0.0
         self._working = False
 
     def work(self, reserve_ns: int) -> Stage | None:
         """Begin or go on with a solution. Returns `FOUND` or `FAILED` when it ends."""
         route = self._route
         if not self._working:
-            if not self._anchor.fits(0, reserve_ns + self._sketch.call_ns):
+            if not self._anchor.fits(0, reserve_ns + self._setup_ns - self._anchor.call_ns):
                 return None
-            anew = route.sense == 0.0
+            first_guess = self._smooth if route.sense else self._sketch
             self._anchor.run()
-            if anew:
-                self._sketch.run()
+            first_guess.run()
             self._working = True
         while (stage := route.stage) < Stage.FOUND:
             if stage in self._sliced:

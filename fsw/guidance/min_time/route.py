@@ -85,6 +85,11 @@ class Route(Struct):
     delta_v_m_s: float
     time_to_go_s: float
     revolution_s: float
+    astray: bool  # flying the plans has not brought the target nearer
+    marked_delta_v_m_s: float  # to go, when progress was last judged; 0 at first
+    marked_mass_kg: float
+    mass_kg: float
+    start_costate: Floats = array(ELEMENTS)  # in the elements of `rates`, once a route is found
     costate_step: Floats = array(ELEMENTS)
     system: Floats = array(ELEMENTS, ELEMENTS + 1)
     legs: Structs[Leg] = array(LEGS + 1)  # the last holds only the final orbit

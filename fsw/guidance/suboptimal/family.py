@@ -4,8 +4,8 @@ import math
 
 from fsw.guidance.steering import Steering
 from fsw.guidance.suboptimal.primer import Burn, fire
-from fsw.guidance.suboptimal.problem import Problem, duration_s, rows_at, sunlight, turned
-from fsw.guidance.suboptimal.rates import ELEMENTS, Five, change_by, shape_of
+from fsw.guidance.suboptimal.problem import Problem, duration_s, rows_at, sunlight
+from fsw.guidance.suboptimal.rates import ELEMENTS, Five, change_by, shape_of, turned
 from fsw.kernels import Floats, Struct, Vector, array, kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.vectors import cross, dot

@@ -21,6 +21,7 @@ from fsw.timing.meter import MeteredKernel
 
 TERMS = {"constant": 1, "linear": 2, "parabolic": 3}
 STARTS = 32
+GOOD_ENOUGH = 1.25  # times the primer vector's arc: to search on would cost more than it saves
 MOST_BURNS = 8  # each from a search of its own, after the last has ended outside tolerance
 MOST_STEPS = 40  # in one descent
 
@@ -93,10 +94,13 @@ class FamilyPlanner:
             if (yield from self._descend()):
                 while (yield from self._run(self._shorten)):
                     yield from self._descend()
+                if fit.cap_rad < GOOD_ENOUGH * fit.least_arc_rad:
+                    break
         if not fit.found:
             self.failure = (
                 f"no {self._name} was found to reach the target in {fit.longest_ratio:g} times "
-                f'the least time of {primer.search.duration_s:.0f} s and a revolution; use steering = "primer"'
+                f"the least time of {primer.search.duration_s:.0f} s and a revolution; "
+                'use steering = "primer"'
             )
         return bool(fit.found)
 

@@ -29,7 +29,7 @@ class SuboptimalParameters(Settings):
         3.0,
         ge=1,
         le=100,
-        description="A family's burn may last this many times the primer vector's, plus a revolution",
+        description="A family's longest burn: this many times the primer's, plus a revolution",
     )
     largest_change: float = Field(
         0.25,

@@ -17,9 +17,8 @@ from fsw.guidance.suboptimal.problem import (
     note_final_orbit,
     rows_at,
     sunlight,
-    turned,
 )
-from fsw.guidance.suboptimal.rates import ELEMENTS, add_node, shape_of
+from fsw.guidance.suboptimal.rates import ELEMENTS, add_node, shape_of, turned
 from fsw.kernels import Floats, Struct, array, kernel, routine
 from fsw.vectors import add_scaled, cross, scale
 

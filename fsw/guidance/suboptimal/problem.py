@@ -3,7 +3,15 @@
 import math
 
 from fsw.guidance.suboptimal.aim import Aim, rough_delta_v_m_s, take_aim
-from fsw.guidance.suboptimal.rates import ELEMENTS, Five, Rates, Shape, rates_at, shape_of
+from fsw.guidance.suboptimal.rates import (
+    ELEMENTS,
+    Five,
+    Rates,
+    Shape,
+    eccentric_place,
+    rates_at,
+    shape_of,
+)
 from fsw.kernels import Floats, Struct, Vector, array, kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.target import Target, is_equatorial
@@ -76,13 +84,7 @@ def pose(estimate: Estimate, target: Target, problem: Problem) -> int:
     problem.ex, problem.ey = shape.ex, shape.ey
     problem.node = (dot(aim.node, apse), dot(aim.node, across))
 
-    cosine, sine = dot(orbit.radial, apse), dot(orbit.radial, across)
-    reach = shape.root / (1.0 + shape.ex * cosine + shape.ey * sine)
-    lead = shape.beta * reach * (shape.ex * sine - shape.ey * cosine)
-    problem.start = (
-        shape.root * reach * cosine + shape.ex - shape.ey * lead,
-        shape.root * reach * sine + shape.ey + shape.ex * lead,
-    )
+    problem.start = eccentric_place(shape, dot(orbit.radial, apse), dot(orbit.radial, across))
     a_m = orbit.a_m * (1.0 + share * max(aim.offset[0], -0.5))
     problem.motion_rad_s = math.sqrt(orbit.mu_m3_s2 / a_m) / a_m
     problem.gain = estimate.acceleration_m_s2 * a_m * a_m / orbit.mu_m3_s2
@@ -122,14 +124,6 @@ def duration_s(problem: Problem, arc_rad: float, end: tuple[float, float]) -> fl
     start = problem.start
     lead = problem.ex * (end[1] - start[1]) - problem.ey * (end[0] - start[0])
     return (arc_rad - lead) / problem.motion_rad_s
-
-
-@routine
-def turned(direction: tuple[float, float], turn: tuple[float, float]) -> tuple[float, float]:
-    return (
-        direction[0] * turn[0] - direction[1] * turn[1],
-        direction[0] * turn[1] + direction[1] * turn[0],
-    )
 
 
 @routine

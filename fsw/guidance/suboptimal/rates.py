@@ -41,6 +41,25 @@ def shape_of(ex: float, ey: float) -> Shape:
 
 
 @routine
+def turned(direction: tuple[float, float], turn: tuple[float, float]) -> tuple[float, float]:
+    return (
+        direction[0] * turn[0] - direction[1] * turn[1],
+        direction[0] * turn[1] + direction[1] * turn[0],
+    )
+
+
+@routine
+def eccentric_place(shape: Shape, cosine: float, sine: float) -> tuple[float, float]:
+    """The cosine and sine of the eccentric longitude, from those of the true longitude."""
+    reach = shape.root / (1.0 + shape.ex * cosine + shape.ey * sine)
+    lead = shape.beta * reach * (shape.ex * sine - shape.ey * cosine)
+    return (
+        shape.root * reach * cosine + shape.ex - shape.ey * lead,
+        shape.root * reach * sine + shape.ey + shape.ex * lead,
+    )
+
+
+@routine
 def rates_at(shape: Shape, cosine: float, sine: float) -> Rates:
     ex, ey, root, inverse_root, beta = shape
     r, e_sin = 1.0 - ex * cosine - ey * sine, ex * sine - ey * cosine
