@@ -28,7 +28,7 @@ class InvariantsParameters(Settings):
         f"unless the target's is; {_PERIAPSIS_FLOOR} body radii if left out",
     )
     farthest_km: float = Field(
-        400_000.0,
+        700_000.0,
         gt=0,
         description="An arc that turns an open orbit back starts within this radius",
     )

@@ -85,20 +85,23 @@ def go_on(
 def plan_return(estimate: Estimate, target: Target, pilot: Pilot) -> int:
     """Choose the turn that this arc should give an orbit on which the spacecraft is leaving.
 
-    Only inward thrust brings it back, and that turns the apsides against the motion: most from
-    the latus rectum, least from farthest out. The wanted turn, or that and whole turns more, is
-    shared among the fewest such arcs. Returns 1 if those still allowed cannot make it.
+    Only inward thrust brings it back, and that turns the apsides against the motion, least from
+    farthest out. The wanted turn, or that and whole turns more, is shared among the fewest such
+    arcs. Returns 1 if those still allowed cannot make it.
     """
     plane, orbit = plane_of(estimate, pilot), estimate.orbit
     wanted_rad = errors(orbit, target, estimate.t_s).argp
     slack_rad = _BAND * target.argp.tolerance
-    far_s = max(pilot.farthest_m / orbit.p_m, 2.0)
-    far_rate = math.sqrt(max(plane.e * plane.e - (1.0 - 1.0 / far_s) ** 2, 1e-12))
-    most_rad = -arc_turn_rad(1.0, plane.e, -plane.thrust, 0.0)
-    least_rad = -arc_turn_rad(far_s, far_rate, -plane.thrust, 0.0)
     offered_rad = -arc_turn_rad(plane.s, plane.s_rate, -plane.thrust, 0.0)
-    if plane.s < 1.0:
-        offered_rad = most_rad
+    ratio = math.sqrt(math.sqrt(max(pilot.farthest_m / orbit.p_m, 2.0)))
+    s, most_rad, least_rad = 1.0, 0.0, 0.0
+    for _ in range(5):
+        s_rate = math.sqrt(max(plane.e * plane.e - (1.0 - 1.0 / s) ** 2, 1e-12))
+        least_rad = -arc_turn_rad(s, s_rate, -plane.thrust, 0.0)
+        most_rad = max(most_rad, least_rad)
+        if s >= plane.s:
+            offered_rad = max(offered_rad, least_rad)
+        s *= ratio
     floor_rad = min(least_rad, offered_rad)
     pilot.return_rad = math.nan
     for later in range(MOST_RETURNS - 1, -1, -1):
@@ -135,6 +138,8 @@ def rotate_apsides(estimate: Estimate, target: Target, pilot: Pilot, steering: S
     pilot.offered_rad, pilot.offered_t_ns = offered_rad, estimate.t_ns
     excess_rad = offered_rad - abs(wanted_rad)
     due = excess_rad <= 0.0 or excess_rad < shrink_rad
+    # On the way out of an open orbit the offer may grow before it shrinks.
+    due = due and not (unbound and rising and shrink_rad < 0.0)
     # An open orbit's periapsis arc would upset the plan of returns, unless it ends the rotation.
     upsets = unbound and not rising and excess_rad < -slack_rad
     # Radial thrust turns the apsides one way on the far side and the other on the near side, so
