@@ -1,7 +1,14 @@
 """Two corrections to a wanted thrust direction: for curvature, and for a low periapsis."""
 
 from fsw.guidance.qlaw.rates import Slope, rate_rtn, set_slope
-from fsw.guidance.qlaw.survey import ECCENTRICITY, ELEMENT_COUNT, INCLINATION, NODE, Survey
+from fsw.guidance.qlaw.survey import (
+    ECCENTRICITY,
+    ELEMENT_COUNT,
+    INCLINATION,
+    NODE,
+    Survey,
+    aimed_periapsis_m,
+)
 from fsw.kernels import Floats, Struct, Vector, array, routine
 from fsw.orbits.target import Target
 from fsw.vectors import add_scaled, dot, norm, scale, unit
@@ -70,10 +77,8 @@ def guarded_direction(
     survey: Survey, target: Target, guard: Guard, direction: Vector, c: float, s: float
 ) -> Vector:
     """Near the floor, a unit direction without its part that lowers the periapsis; or zero."""
-    ellipse, floor_m = survey.ellipse, guard.floor_m
-    aimed_m = target.a.value * (1.0 - target.e.value) + target.p.value / (1.0 + target.e.value)
-    if aimed_m > 0.0:
-        floor_m = min(floor_m, aimed_m - 0.5 * _GUARD_HEIGHT_M)
+    ellipse = survey.ellipse
+    floor_m = min(guard.floor_m, aimed_periapsis_m(target) - 0.5 * _GUARD_HEIGHT_M)
     height_m = ellipse.a_m * (1.0 - ellipse.e) - floor_m
     share = min(max(1.0 - height_m / _GUARD_HEIGHT_M, 0.0), 1.5)
     set_slope(guard.periapsis_slope, 1.0 - ellipse.e, -ellipse.a_m, 0.0, 0.0, 0.0)

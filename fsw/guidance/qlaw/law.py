@@ -53,7 +53,7 @@ class QLaw(Law[QLawParameters]):
     def refusal(
         cls, orbit: Orbit, target: Target, body: Body, vehicle: Vehicle, parameters: QLawParameters
     ) -> str | None:
-        return survey_refusal("qlaw", orbit, target)
+        return survey_refusal("qlaw", orbit, target, parameters.least_periapsis_km)
 
     def least_budget_ns(self) -> int:
         return self._steer.cost_ns() + (self._scanner.cost_ns(1) if self._scanner else 0)

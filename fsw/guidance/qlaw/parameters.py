@@ -41,8 +41,8 @@ class QLawParameters(Settings):
     weight_argp: float = Field(1.0, gt=0, description="Weight of the argument of periapsis")
     form: Literal["refined", "paper"] = Field(
         "refined",
-        description="`paper` leaves out the scaling of a, the periapsis penalty, and the node's "
-        "part in the rate of argp",
+        description="`paper` leaves out the scaling of a, the periapsis penalty and guard, and "
+        "the node's part in the rate of argp",
     )
     gradient: Literal["blended", "frozen", "full"] = Field(
         "blended",
@@ -62,10 +62,13 @@ class QLawParameters(Settings):
         0.8, ge=0, description="With less thrusting than this to go, `size_share` fades away"
     )
     shape_share: float = Field(
-        0.0, ge=0, le=10, description="Share of the change of every rate with e and argp"
+        0.0,
+        ge=0,
+        le=10,
+        description="Share of the change of every rate with e and argp, if e is targeted",
     )
     least_periapsis_km: float | None = Field(
-        None, gt=0, description="Radius that the penalty guards; 100 km up if left out"
+        None, gt=0, description="Radius to keep the periapsis above; 100 km up if left out"
     )
     penalty_weight: float = Field(1.0, ge=0, description="Weight of the periapsis penalty")
     penalty_steepness: float = Field(100.0, gt=0, le=500, description="The penalty's exponent, k")

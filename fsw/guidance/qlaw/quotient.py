@@ -9,7 +9,7 @@ import math
 
 from fsw.guidance.qlaw.direction import Curvature
 from fsw.guidance.qlaw.rates import Slope, add_slope, set_slope
-from fsw.guidance.qlaw.survey import ELEMENT_COUNT, SIZE, Survey, take_survey
+from fsw.guidance.qlaw.survey import ELEMENT_COUNT, SIZE, Survey, aimed_periapsis_m, take_survey
 from fsw.kernels import Floats, Struct, Vector, array, routine
 from fsw.orbits.orbit import Orbit, mean_motion_rad_s
 from fsw.orbits.target import Target
@@ -52,7 +52,8 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
     scaling, scaling_by_a = 1.0, 0.0
     if quotient.scales_size and target.a.wanted:
         scaling, scaling_by_a = _size_scaling(orbit, target)
-    steepness, least_m = quotient.penalty_steepness, quotient.least_periapsis_m
+    steepness = quotient.penalty_steepness
+    least_m = min(quotient.least_periapsis_m, aimed_periapsis_m(target))
     depth = 1.0 - orbit.a_m * (1.0 - orbit.e) / least_m
     penalty = quotient.penalty_weight * math.exp(max(steepness * depth, -50.0))
 
@@ -65,6 +66,8 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
     quotient.to_go_rad = to_go_m_s * mean_motion_rad_s(orbit) / quotient.acceleration_m_s2
     # A larger orbit is cheaper to turn, but only while there are revolutions left to do it in.
     fade = 1.0 / (1.0 + (quotient.overshoot_rad / max(quotient.to_go_rad, 1e-12)) ** 2)
+    # With nothing to hold e, following the rates' gain from it would drive it to 1.
+    through_shape = quotient.through_shape if target.e.wanted else 0.0
 
     gradient, inverse = quotient.gradient, 1.0 / to_go_m_s if total > 0.0 else 0.0
     by_periapsis = -0.5 * to_go_m_s * penalty / (1.0 + penalty) * steepness / least_m
@@ -78,8 +81,8 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
             by_a = quotient.through_own_size * (element.cost_slope.a + 0.5 * scaling_by_a)
         add_slope(gradient, element.slope, by_error)
         gradient.a += by_cost * by_a
-        gradient.e_x += by_cost * quotient.through_shape * element.cost_slope.e_x
-        gradient.e_y += by_cost * quotient.through_shape * element.cost_slope.e_y
+        gradient.e_x += by_cost * through_shape * element.cost_slope.e_x
+        gradient.e_y += by_cost * through_shape * element.cost_slope.e_y
 
 
 @routine

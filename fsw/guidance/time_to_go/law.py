@@ -56,7 +56,7 @@ class TimeToGoParameters(Settings):
         25.0,
         ge=0,
         le=90,
-        description="Within a burn this long of the target, the blend ends every time to go at once",
+        description="Within a burn this long of the target, the blend aims to end all at once",
     )
     least_arc_deg: float = Field(10.0, ge=0, le=180, description="The shortest coast")
     least_periapsis_km: float | None = Field(
@@ -105,7 +105,7 @@ class TimeToGo(Law[TimeToGoParameters]):
         vehicle: Vehicle,
         parameters: TimeToGoParameters,
     ) -> str | None:
-        return survey_refusal("time_to_go", orbit, target)
+        return survey_refusal("time_to_go", orbit, target, parameters.least_periapsis_km)
 
     def least_budget_ns(self) -> int:
         return self._steer.cost_ns()
