@@ -26,12 +26,12 @@ def draw(axes, law: str, points: int) -> None:
         print(f"{law} at {budget_ms:g} ms: {run.outcome}, {kilograms:.3f} kg", flush=True)
         # A flight that did not arrive leaves a gap in the line.
         propellants_kg.append(kilograms if run.outcome == "reached" else np.nan)
-    axes.axhspan(propellants_kg[-1], 1.01 * propellants_kg[-1], color="0.9", label="Loses under 1%")
+    axes.axhline(1.01 * propellants_kg[-1], color="0.5", linestyle="--", label="A loss of 1%")
     axes.semilogx(budgets_ms, propellants_kg, marker="o", markersize=4)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_title(f"{law} on {name}, {tick_s} s tick", fontsize=10)
     axes.set(xlabel="Guidance budget on leon3, ms", ylabel="Propellant, kg")
-    axes.legend(frameon=False)
+    axes.legend(frameon=False, loc="center right")
 
 
 def main() -> None:
