@@ -7,6 +7,7 @@ from typing import Any
 _HOMES = {
     "Campaign": "sim.campaign.campaign",
     "InputError": "sim.errors",
+    "LinkLostError": "fsw.messages",
     "Optimum": "sim.reference.optimum",
     "Run": "sim.results.run_folder",
     "Scenario": "sim.scenario.schema",
@@ -19,17 +20,21 @@ _HOMES = {
     "export_csv": "sim.results.export_csv",
     "export_oem": "sim.results.export_oem",
     "export_trace": "sim.results.export_trace",
+    "interface_document": "sim.hil.interface",
     "json_schema": "sim.scenario.catalogue",
     "montecarlo": "sim.campaign.montecarlo",
     "open_run": "sim.results.run_folder",
     "optimum": "sim.reference.optimum",
     "pil": "sim.timing.pil",
+    "replay": "sim.hil.replay",
     "report": "sim.results.report",
     "run": "sim.flight",
+    "serve": "sim.hil.serve",
     "sweep": "sim.campaign.sweep",
     "tune": "sim.campaign.tune",
     "validate": "sim.reference.validation",
     "write_starter": "sim.scenario.catalogue",
+    "xtce_dictionary": "sim.hil.interface",
 }
 __all__ = sorted(_HOMES)
 

@@ -49,10 +49,19 @@ def run(
     The run folder is `out`, or a new one under `runs/`; `store=False` writes none.
     """
     checked = check(scenario, overrides)
-    if store and out is None:
-        out = new_run_folder(checked.name)
-    folder = Path(out) if store and out is not None else None
-    return fly(checked, folder, overwrite=overwrite, link=link, realtime=realtime)
+    with run_folder(checked, out) if store else contextlib.nullcontext() as folder:
+        return fly(checked, folder, overwrite=overwrite, link=link, realtime=realtime)
+
+
+@contextlib.contextmanager
+def run_folder(scenario: Scenario, out: str | os.PathLike[str] | None) -> Iterator[Path]:
+    """`out`, or a new folder, which is given back if the flight never starts."""
+    folder = new_run_folder(scenario.name) if out is None else Path(out)
+    try:
+        yield folder
+    finally:
+        if out is None and not any(folder.iterdir()):
+            folder.rmdir()
 
 
 def fly(

@@ -147,6 +147,10 @@ class Struct(_Base, metaclass=_Meta):
         """The address, which is how compiled code receives a struct."""
         return ctypes.addressof(typing.cast(Any, self))
 
+    def __bytes__(self) -> bytes:
+        """Without this, `bytes` would take the address for a length."""
+        return self.raw().tobytes()
+
     def raw(self) -> memoryview:
         """A writable view of the bytes, in the host's byte order."""
         return memoryview((ctypes.c_char * self.SIZE_BYTES).from_buffer(self)).cast("B")  # type: ignore[arg-type]

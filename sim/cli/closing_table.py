@@ -9,6 +9,10 @@ from sim.errors import InputError
 from sim.results.run_folder import Run
 
 
+def _counted(figures: dict[str, Any], names: tuple[str, ...]) -> str:
+    return ", ".join(f"{figures[name]} {name.replace('_', ' ')}" for name in names)
+
+
 def _figures(summary: dict[str, Any]) -> Table:
     final, timing, seconds = summary["final"], summary["timing"], summary["time_of_flight_s"]
     counters = ("overruns", "skips", "deadline_misses", "slips")
@@ -23,9 +27,18 @@ def _figures(summary: dict[str, Any]) -> Table:
         "Guidance": f"at most {timing['max_guidance_ms']:.3f} of {timing['budget_ms']:g} ms on "
         f"{timing['processor']} (modelled, {timing['guidance_cost']}); "
         f"oldest plan {timing['plan_age_s']['max']:g} s",
-        "Timing faults": ", ".join(f"{timing[name]} {name.replace('_', ' ')}" for name in counters),
+        "Timing faults": _counted(timing, counters),
         "Host time": f"{summary['loop_wall_s']:.2f} s for {summary['ticks']:,} ticks",
     }
+    if link := summary.get("link"):
+        troubles = ("resends", "damaged_packets", "unanswered_frames", "refused_commands")
+        rows["Link"] = f"{link['url']}: {_counted(link, troubles)}"
+    if paced := summary.get("realtime"):
+        late_ms = paced["lateness_ms"]
+        rows["Real time"] = (
+            f"{paced['factor']:g}x; frames late by {late_ms['median']:.3f} ms (median), "
+            f"{late_ms['max']:.3f} ms (most); {paced['late_replies']} late replies"
+        )
     table = Table(box=None, show_header=False, pad_edge=False)
     for label, text in rows.items():
         table.add_row(label, text)

@@ -42,12 +42,11 @@ def run(
 ) -> None:
     """Fly a scenario in closed loop."""
     from sim.cli.closing_table import print_closing_table
-    from sim.flight import Hooks, fly
-    from sim.results.store import new_run_folder
+    from sim.flight import Hooks, fly, run_folder
 
     checked = options.checked_scenario(scenario, settings)
-    folder = out or new_run_folder(checked.name)
-    with _progress_bar(checked.max_days, shown=sys.stderr.isatty() and not quiet) as on_progress:
+    bar = _progress_bar(checked.max_days, shown=sys.stderr.isatty() and not quiet)
+    with run_folder(checked, out) as folder, bar as on_progress:
         hooks = Hooks(on_compile=options.CompileNotice(quiet), on_progress=on_progress)
         flown = fly(checked, folder, hooks, overwrite=overwrite, link=link, realtime=realtime)
     if not quiet:
