@@ -29,7 +29,7 @@ class Executive:
         self.meter = meter = Meter(config.processor, config.counts, backend)
         self._events = events = Events(self.frame)
         self.events = events.outbox
-        self._navigator = navigator = Navigator(config, meter, self.frame, self.command, events)
+        self.navigator = navigator = Navigator(config, meter, self.frame, self.command, events)
         self._monitor = monitor = Monitor(
             config, meter, self.frame, self.command, navigator, events
         )
@@ -102,7 +102,7 @@ class Executive:
             self._scheduler.idle()
             return False
         self._events.warning("computer_reset")
-        self._navigator.restart()
+        self.navigator.restart()
         self._monitor.restart()
         self.selector.restart()
         return True
