@@ -23,11 +23,19 @@ def read(tmp_path):
 
 
 @pytest.fixture
-def astropy_gcrf():
+def offline_astropy():
+    """Keeps astropy, which the oem package uses too, to its installed tables."""
+    from astropy.utils import iers
+
+    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
+        yield
+
+
+@pytest.fixture
+def astropy_gcrf(offline_astropy):
     """A state in one of astropy's frames, in km and km/s, converted by astropy."""
     from astropy import coordinates, units
     from astropy.time import Time
-    from astropy.utils import iers
 
     def convert(frame, epoch, r_km, v_km_s):
         time = Time(epoch)
@@ -38,5 +46,4 @@ def astropy_gcrf():
         )
         return gcrs.cartesian.xyz.to_value("km"), gcrs.velocity.d_xyz.to_value("km/s")
 
-    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
-        yield convert
+    return convert

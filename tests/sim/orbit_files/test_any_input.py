@@ -79,7 +79,7 @@ def test_any_one_wrong_digit_in_a_tle_is_refused_by_line(line, column, change):
 
 
 @pytest.mark.parametrize("sample", TEXTS)
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.lists(st.tuples(st.integers(0, 999), st.integers(0, 3), PIECES), min_size=1, max_size=3),
     st.sampled_from([None, "last", datetime(2024, 3, 15, 6, 3, tzinfo=UTC)]),

@@ -2,22 +2,20 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from astropy.time import Time
 from oem import OrbitEphemerisMessage
 
 from sim.orbit_files.read import read_orbit
 from sim.results.export_oem import export_oem
 
+pytestmark = pytest.mark.usefixtures("offline_astropy")
 STATE = "x_m y_m z_m vx_m_s vy_m_s vz_m_s"
 
 
 @pytest.mark.parametrize(
     ("epoch", "system"), [("2026-01-01T00:00:00.25", "UTC"), ("2016-12-31T23:50:00", "TAI")]
 )
-def test_the_oem_package_reads_our_oem_back(
-    scripted, columns, tmp_path, astropy_gcrf, epoch, system
-):
-    from astropy.time import Time
-
+def test_the_oem_package_reads_our_oem_back(scripted, columns, tmp_path, epoch, system):
     run = scripted("Script", 1800, {"epoch": epoch, "record.every_s": 60})
     (segment,) = OrbitEphemerisMessage.open(export_oem(run.folder, tmp_path / "run.oem"))
     t_s, truth = columns(run, "t_s", STATE)
@@ -38,7 +36,7 @@ def test_a_run_goes_on_from_the_end_of_an_exported_one(scripted, columns, tmp_pa
         assert 1e3 * np.array(orbit.r_km + orbit.v_km_s) == pytest.approx(truth[row], rel=1e-14)
 
 
-def test_rows_within_a_millisecond_are_left_out(scripted, tmp_path, astropy_gcrf):
+def test_rows_within_a_millisecond_are_left_out(scripted, tmp_path):
     run = scripted("Script", 100, cost_ms=0.01)
     (segment,) = OrbitEphemerisMessage.open(export_oem(run, tmp_path / "run.oem"))
     assert len(list(segment.states)) == 11 < len(run.telemetry())

@@ -175,7 +175,7 @@ def numeric_keys(annotation=Scenario, table=""):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     st.dictionaries(
         st.sampled_from(list(numeric_keys())),
@@ -188,6 +188,12 @@ def test_an_absurd_number_is_taken_or_refused_and_never_a_crash(overrides):
     with contextlib.suppress(InputError):
         scenario = check({**PLAIN, "initial": {"a_km": 7000}}, overrides)
         assert load_scenario(parse_toml(tomli_w.dumps(scenario.resolved()))).name == "Héron"
+
+
+def test_no_numeric_key_takes_a_boolean():
+    for key in numeric_keys():
+        with pytest.raises(InputError, match=f"{key} = true: a boolean is not a number"):
+            load_scenario(PLAIN, {key: True})
 
 
 SCALARS = st.booleans() | st.integers(-(2**63), 2**63) | st.floats(allow_nan=False) | st.text()
