@@ -81,7 +81,7 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     with ProcessPoolExecutor(options.workers) as pool:
         if options.part == "bundled":
             for line in pool.map(race, options.scenarios or fswsim.catalogue()["scenarios"]):
