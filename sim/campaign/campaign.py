@@ -1,7 +1,9 @@
 """A campaign's results, and the files that hold them."""
 
 import csv
+import itertools
 import json
+import os
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +13,7 @@ import tomli_w
 
 from sim.campaign.case import Row
 from sim.campaign.journal import CSV, MANIFEST, PARQUET, REPORT, SCENARIO
+from sim.campaign.parcel import anchored
 from sim.results.event_log import json_safe
 from sim.results.store import replace_file
 
@@ -22,6 +25,10 @@ FORMAT_VERSION = 1
 
 def toml_text(value: Any) -> str:
     """A value on one line, as `--set` reads it back."""
+    if hasattr(value, "tolist"):  # from numpy
+        value = value.tolist()
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if isinstance(value, dict):
         pairs = (f"{json.dumps(key)} = {toml_text(item)}" for key, item in value.items())
         return "{" + ", ".join(pairs) + "}"
@@ -31,7 +38,8 @@ def toml_text(value: Any) -> str:
 
 
 def set_options(overrides: dict[str, Any]) -> list[str]:
-    return [word for key in overrides for word in ("--set", f"{key}={toml_text(overrides[key])}")]
+    given = [key for key in overrides if overrides[key] is not None]
+    return [word for key in given for word in ("--set", f"{key}={toml_text(overrides[key])}")]
 
 
 @dataclass
@@ -49,25 +57,24 @@ class Campaign:
     def report(self) -> Path:
         return self.folder / REPORT
 
-    def overrides(self, case: int) -> dict[str, Any]:
-        """What sets a case apart from the scenario."""
+    def command(self, case: int) -> str:
+        """The command that flies one case alone, to the same digest."""
         row = next((row for row in self.rows if row["case"] == case), None)
         if row is None:
             raise IndexError(f"the campaign has no case {case}")
-        return {key: row[key] for key in self.keys if row.get(key) is not None}
-
-    def command(self, case: int) -> str:
-        """The command that flies one case alone, to the same digest."""
-        scenario = str(self.folder / SCENARIO)
-        return shlex.join(["fswsim", "run", scenario, *set_options(self.overrides(case))])
+        return self._command(row, str(self.folder / SCENARIO))
 
     def table(self) -> "pyarrow.Table":
+        """The rows, each with its command as given from within the campaign's folder."""
         import pyarrow
 
-        names = dict.fromkeys(["case", *self.keys, *(name for row in self.rows for name in row)])
-        return pyarrow.table(
-            {name: _column([row.get(name) for row in self.rows]) for name in names}
-        )
+        names = dict.fromkeys(itertools.chain(["case"], self.keys, *self.rows))
+        columns = {name: _column([row.get(name) for row in self.rows]) for name in names}
+        return pyarrow.table(columns | {"command": [self._command(r, SCENARIO) for r in self.rows]})
+
+    def _command(self, row: Row, scenario: str) -> str:
+        overrides = anchored({key: row[key] for key in self.keys if key in row})
+        return shlex.join(["fswsim", "run", scenario, *set_options(overrides)])
 
     def save(self) -> None:
         import pyarrow.parquet

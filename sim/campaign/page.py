@@ -45,6 +45,10 @@ def campaign_page(campaign: Campaign) -> Page:
     if "command" in summary:
         listings.append(Listing("Repeat the search", summary["command"]))
     scenario = (campaign.folder / SCENARIO).read_text(encoding="utf-8")
+    findings = [
+        Section("Results", tables=tables(campaign, ROWS_SHOWN)),
+        Section("Charts", charts=draw[campaign.kind](campaign, reached) if reached else []),
+    ]
     return Page(
         kind=_KINDS.get(campaign.kind, campaign.kind),
         title=campaign.name,
@@ -54,11 +58,11 @@ def campaign_page(campaign: Campaign) -> Page:
         mood=mood,
         figures=_key_figures(campaign, reached),
         sections=[
-            Section("Results", tables=tables(campaign, ROWS_SHOWN)),
-            Section("Charts", charts=draw[campaign.kind](campaign, reached) if reached else []),
+            # Charts go first where the tables are long.
+            *(findings[::-1] if campaign.kind in ("sweep", "tune") else findings),
             Section("To repeat it", listings=[*listings, Listing("Scenario", scenario, True)]),
         ],
-        footer=f"Every case is in {PARQUET} and {CSV}, beside this page.",
+        footer=f"Every case is in {PARQUET} and {CSV}, beside this page, with its command.",
     )
 
 
@@ -73,9 +77,13 @@ def _key_figures(campaign: Campaign, reached: Sequence[Row]) -> list[KeyFigure]:
             figures.append(KeyFigure(f"Median {name}", f"{np.median(values):.5g}", unit, spread))
         else:
             best = reached[int(values.argmin())]
-            where = ", ".join(dict.fromkeys(label(best[key]) for key in campaign.keys))
+            where = _settings(best, campaign.keys)
             figures.append(KeyFigure(f"Least {name}", f"{values.min():.5g}", unit, f"with {where}"))
     return figures
+
+
+def _settings(row: Row, keys: Sequence[str]) -> str:
+    return ", ".join(dict.fromkeys(f"{key.rpartition('.')[2]} {label(row[key])}" for key in keys))
 
 
 def _values(rows: Sequence[Row], figure: str) -> Floats:
@@ -131,8 +139,7 @@ def _sweep(campaign: Campaign, reached: Sequence[Row]) -> list[Chart]:
         numeric = all(type(row[key]) in (int, float) for row in reached)
         groups = defaultdict(list)
         for row in sorted(reached, key=lambda row: row[key] if numeric else 0):
-            others = (f"{k.rpartition('.')[2]} {label(row[k])}" for k in campaign.keys if k != key)
-            groups[", ".join(others)].append(row)
+            groups[_settings(row, [other for other in campaign.keys if other != key])].append(row)
         joined = len(groups) <= len(PALETTE) and len(reached) <= POINTS_SHOWN
         for figure in COST:
             traces = []

@@ -49,6 +49,18 @@ def _file_slots(data: Any) -> Iterator[tuple[dict[str, Any], str, str]]:
                 yield data, key, value
 
 
+def _absolute(file: str) -> Path:
+    return Path(file).expanduser().resolve()
+
+
+def anchored(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Overrides that name the same files from any working folder."""
+    changed = copy.deepcopy(dict(overrides))
+    for table, key, file in list(_file_slots(changed)):
+        table[key] = f"{_absolute(file)}{table[key][len(file) :]}"
+    return changed
+
+
 def _mentioned(source: Path, top: Path) -> Iterator[Path]:
     """What a Python file may need beside it: modules that it imports, and files that it names."""
     try:
@@ -132,8 +144,7 @@ def _forget_modules(files: set[str]) -> None:
 def pack(scenario: Scenario, settings: Iterable[Mapping[str, Any]] = ()) -> Parcel:
     """Pack a scenario, with any further files that the cases' `settings` name."""
     data = scenario.model_dump(mode="json", exclude_none=True, exclude_unset=True)
-    slots = _file_slots([data, *settings])
-    named = {file: Path(file).expanduser().resolve() for _, _, file in slots}
+    named = {file: _absolute(file) for _, _, file in _file_slots([data, *settings])}
     needed = sorted({path for file in named.values() for path in _with_neighbours(file)})
     if sum(path.stat().st_size for path in needed) > MOST_BYTES:
         largest = max(needed, key=lambda path: path.stat().st_size)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
 from typing import Any, Unpack
 
 import numpy as np
@@ -66,7 +67,8 @@ def _axis(key: str, given: Iterable[Any] | str | None) -> Range | Sequence[Any]:
 
 def _values(axis: Range | Sequence[Any]) -> list[Any]:
     if not isinstance(axis, Range):
-        return [v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in axis]
+        plain = [v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in axis]
+        return [str(value) if isinstance(value, PurePath) else value for value in plain]
     points = axis.points or 0
     values = [float(f"{axis.at(k / max(points - 1, 1)):.12g}") for k in range(points)]
     whole = all(value.is_integer() and abs(value) < 2**53 for value in values)

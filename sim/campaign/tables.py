@@ -151,7 +151,7 @@ def _tune(campaign: Campaign) -> list[Table]:
     figures = (*COST, "final_mass_kg")
     front = [[row["scenario"], *_cells(row, figures)] for row in campaign.summary.get("front", [])]
     return [
-        Table("Parameters", ["", "Start", "Tuned"], rows),
+        Table("Parameters", ["", "Start", "Thriftiest" if front else "Tuned"], rows),
         Table("Front", ["Scenario", *_headings(figures)], front),
     ]
 

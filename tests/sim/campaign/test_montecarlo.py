@@ -106,6 +106,8 @@ def test_statistics_and_the_command_for_the_worst_case(hop, on_cluster, tmp_path
     assert summary["correlations"][MASS]["time_of_flight_s"] == pytest.approx(1)
 
     worst = summary["worst"][0]
+    listed = campaign.table()["command"][worst["case"]].as_py()
+    assert listed == worst["command"].replace(f"{campaign.folder}/", "")
     assert masses[worst["case"]] == 400
     with pytest.raises(SystemExit, match="1"):
         main([*shlex.split(worst["command"])[1:], "--out", str(tmp_path / "alone"), "--quiet"])
