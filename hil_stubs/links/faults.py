@@ -54,8 +54,6 @@ class _Lane:
 class FaultyWire(Wire):
     """A packet's fate depends on the seed, the packet and which try it is, never on timing."""
 
-    lossy = True
-
     def __init__(self, wire: Wire, plan: FaultPlan, clock: Clock) -> None:
         self.injected = dict.fromkeys(FAULTS, 0)
         self.url, self.marker = wire.url, wire.marker

@@ -18,7 +18,6 @@ class Wire:
     url = ""
     marker = b""  # goes before each packet
     byte_s = 0.0  # the time that a byte takes, if the wire is slow enough for that to matter
-    lossy = False  # losses are the rule, so they are worth noticing quickly
     exposed = False  # it listens beyond loopback
     trouble = ""  # the system's words for the latest failure
 

@@ -202,9 +202,26 @@ def test_a_link_that_loses_half_of_its_packets_still_works(wire, clock):
     assert [step(caller, k) for k in range(300)] == [(k, k + 1) for k in range(300)]
 
 
+def test_a_loss_soon_costs_only_milliseconds(wire, clock):
+    caller = greeted(FaultyWire(wire, FaultPlan(seed=1, chances={"drop": 0.05}), clock), clock)
+    start_s = clock.t_s
+    for number in range(2000):
+        step(caller, number)
+    assert (clock.t_s - start_s) / caller.figures()["resends"] < 0.005
+
+
+def test_a_slow_line_that_loses_packets_is_not_choked_by_resends(wire, clock):
+    plan = FaultPlan(seed=1, chances={"drop": 0.05}, baud=9600)
+    faulty = FaultyWire(wire, plan, clock)
+    caller = greeted(faulty, clock)
+    for number in range(300):
+        step(caller, number)
+    assert caller.figures()["resends"] <= faulty.injected["drop"]
+
+
 @pytest.mark.parametrize("fault", FAULTS)
 def test_no_fault_makes_a_step_happen_twice_or_not_at_all(wire, clock, fault):
-    plan = FaultPlan(seed=1, chances={fault: 0.2}, delay_s=0.05, disconnect_s=0.1)
+    plan = FaultPlan(seed=1, chances={fault: 0.2}, delay_s=0.15, disconnect_s=0.1)
     faulty = FaultyWire(wire, plan, clock)
     caller = greeted(faulty, clock)
     assert [step(caller, k) for k in range(200)] == [(k, k + 1) for k in range(200)]

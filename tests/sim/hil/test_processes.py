@@ -19,7 +19,7 @@ from sim.flight import fly as fly_checked
 from sim.hil.relay import Relay
 from tests.links import PATIENT, served, short_raise, started
 
-LINKS = ["tcp://127.0.0.1:0", "udp://127.0.0.1:0", "serial://pty?baud=4000000"]
+LINKS = ["tcp://127.0.0.1:0", "udp://127.0.0.1:0", "serial://pty"]
 # The real law, with orders from the ground that change the flight.
 ORDERED = short_raise(
     guidance={"law": "qlaw"},
