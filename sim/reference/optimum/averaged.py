@@ -54,7 +54,7 @@ class AveragedSolver:
         self._revolution = Arc(transfer, math.tau)
         self._basis = self._revolution.basis()
 
-    def quickest(self) -> AveragedAnswer | None:
+    def quickest(self, least_revolutions: float) -> AveragedAnswer | None:
         """Solve on a coarse grid from several guesses, and refine the quickest."""
         guesses = sorted(
             map(self._guess, self._transfer.guesses()), key=lambda g: math.hypot(*g[0])
@@ -70,11 +70,19 @@ class AveragedSolver:
         for best in ranked(found)[:1]:
             if math.hypot(*best.elements[3:5]) > _LARGE_TILT:
                 found += self._stretched(best)
+        distinct = {f"{each.time:.2g}": each for each in reversed(ranked(found))}
         refined: list[AveragedAnswer] = []
-        for answer in ranked(found)[:4]:
-            refined.append(self._refine(self._lift(answer)))
-            if refined[-1].converged:
-                break
+        for answer in ranked(distinct.values())[:3]:
+            # Refinement is dear, and wasted on a transfer so short that it is only a guess.
+            if answer.revolutions < least_revolutions and answer.lowest >= self._transfer.surface:
+                return answer
+            lifted = self._lift(answer)
+            if lifted.lowest < self._transfer.surface:
+                refined.append(lifted)
+            elif (fine := self._refine(lifted)).converged:
+                return fine
+            else:
+                refined.append(fine)
         return ranked(refined)[0] if refined else None
 
     def steering(self, answer: AveragedAnswer, longitude: Floats) -> Floats:
@@ -150,7 +158,7 @@ class AveragedSolver:
         with np.errstate(all="ignore"):
             first = np.zeros(5 + len(free))
             fit = least_squares(
-                conditions, first, jacobian, x_scale=reach, ftol=1e-4, gtol=1e-10, max_nfev=40
+                conditions, first, jacobian, x_scale=reach, ftol=1e-4, gtol=1e-10, max_nfev=40 if reach > 0.05 else 15
             )
         aim, free = aim + fit.x[:5] * size, free + fit.x[5:] * free_unit
         end = self._shoot(aim, grid)
@@ -161,7 +169,7 @@ class AveragedSolver:
     def _lift(self, answer: AveragedAnswer) -> AveragedAnswer:
         """Raise a path that goes through the body, by a penalty that stiffens in steps."""
         stiffness, stride, slope = answer.grid.stiffness or 0.5, 0.7, np.zeros(5)
-        for _ in range(60):
+        for _ in range(30):
             if answer.lowest >= 1.002 * self._transfer.surface or not answer.converged:
                 break
             grid = Grid(steps=60, nodes=64, stiffness=stiffness * math.exp(stride))

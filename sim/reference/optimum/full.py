@@ -85,7 +85,7 @@ class FullSolver:
         enough: float,
         stiffness: float = 1e3,
     ) -> FullAnswer | None:
-        """Descend from a guess until the residual is `enough`. None if the guess cannot be flown."""
+        """Descend from a guess until the residual is `enough`; None if it cannot be flown."""
         trajectory = self._trajectory
         # However short the transfer, it has as many cells as two revolutions would.
         cell = min(math.tau, span / 2) / cells_per_revolution
@@ -105,7 +105,7 @@ class FullSolver:
         )
 
     def escape(self, free: Floats, longest: float) -> tuple[float, Floats]:
-        """The span over which transverse thrust opens the orbit as far as the target, and its end."""
+        """The span in which transverse thrust reaches the target's e, and the state there."""
         trajectory, wanted = self._trajectory, self._transfer.end(free)
         trajectory.cell, trajectory.stiffness = longest / MOST_CELLS, 0.0
         trajectory.states[1:] = math.nan

@@ -31,8 +31,8 @@ def quickest(transfer: Transfer, backend: Backend) -> Answer | None:
     mean, guesses = None, []
     if all(math.hypot(*x[1:3]) < 1 for x in (transfer.start, transfer.end(transfer.guesses()[0]))):
         solver = AveragedSolver(transfer, backend)
-        mean = solver.quickest()
-        if mean is not None and mean.converged and mean.revolutions > MOST_FULL_REVOLUTIONS:
+        mean = solver.quickest(MOST_FULL_REVOLUTIONS)
+        if mean is not None and mean.revolutions > MOST_FULL_REVOLUTIONS:
             return mean
         if mean is not None and mean.revolutions > 0.5:
             small = math.hypot(*mean.aim) < _SMALL_DELTA_V

@@ -126,7 +126,7 @@ def test_the_command_prints_json(command):
 
 def test_the_command_fails_when_the_solver_has_not_converged(command):
     # A fast flyby, with far too little thrust to be captured.
-    flyby = ["--set", "initial.e=3", "--set", "initial.true_anomaly_deg=60"]
+    flyby = ["--set", "initial.e=3", "--set", "initial.true_anomaly_deg=60", "--set", "initial.p_km=4e4"]
     done = command(
         "optimum", "high_thrust_gto", *flyby, "--set", "spacecraft.thrust_n=0.001", "--json"
     )
