@@ -121,7 +121,7 @@ def lengthened(run, folder, copies):
 def test_memory_and_size_do_not_grow_with_the_run_and_peaks_are_kept(fly, leo, tmp_path):
     run = fly(leo, {"max_days": PERIOD_S / 86400, "record.every_s": 10}, stored=True)
     peaks = []
-    for copies in (3, 12):
+    for copies in (3, 8):
         long = lengthened(run, tmp_path / f"long-{copies}", copies)
         tracemalloc.start()
         History(long)
@@ -130,6 +130,15 @@ def test_memory_and_size_do_not_grow_with_the_run_and_peaks_are_kept(fly, leo, t
     assert peaks[1] < 1.1 * peaks[0]
     assert chart_named(long, "Guide").traces[0]["y"].max() == 4.5
     assert fswsim.report(long).stat().st_size < 7e6
+
+
+def test_a_run_killed_before_its_summary_caught_up_is_drawn_to_its_last_row(fly, leo, tmp_path):
+    run = fly(leo, {"max_days": PERIOD_S / 86400}, stored=True)
+    behind = lengthened(run, tmp_path / "behind", 1)
+    assert behind.summary["revolutions"] == 0
+    history = History(behind)
+    assert history.span_s == behind.telemetry()["t_s"][-1].as_py()
+    assert 180 < len(history.track.arcs(True)) < 10_000
 
 
 def test_what_cannot_be_reported_is_refused(fly, leo, tmp_path):

@@ -27,7 +27,9 @@ class History:
         scenario, summary = run.scenario, run.summary
         self._scenario, self._mu_m3_s2 = scenario, scenario.body.mu_km3_s2 * 1e9
         self._last_target = scenario.flown_phases()[-1].target
-        self.span_s = span_s = float(summary["time_of_flight_s"])
+        # A killed run's summary may lag its telemetry.
+        ends_s = (part["t_s"][-1].as_py() for part in run.parts(["t_s"]))
+        self.span_s = span_s = float(max(ends_s, default=summary["time_of_flight_s"]))
         revolutions = summary["revolutions"] or 0.0
         share = min(max(ENDING_SHARE, 2 / max(revolutions, 1)), 0.25)
         hold_s = scenario.flown_phases()[-1].hold_days * SECONDS_PER_DAY

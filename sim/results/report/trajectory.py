@@ -21,12 +21,16 @@ class Track:
     """
 
     def __init__(self, revolutions: float, mu_m3_s2: float) -> None:
-        self.every = max(math.ceil(revolutions / MOST_REVOLUTIONS), 1)
-        self._mu_m3_s2, self._last_rad = mu_m3_s2, (revolutions - 1) * math.tau
-        self._step_rad = min(STEP_RAD, max(revolutions, 1e-6) * math.tau / 500)
+        self._mu_m3_s2 = mu_m3_s2
+        self._expect(revolutions)
         self._swept_rad = 0.0
         self._pieces: list[Floats] = []
         self.ends: list[Floats] = []  # the first and the last orbit, each as `_conics` gives it
+
+    def _expect(self, revolutions: float) -> None:
+        self.every = max(math.ceil(revolutions / MOST_REVOLUTIONS), 1)
+        self._last_rad = (revolutions - 1) * math.tau
+        self._step_rad = min(STEP_RAD, max(revolutions, 1e-6) * math.tau / 500)
 
     def add(self, t_s: Floats, r: Floats, v: Floats, orbit: Elements, firing: Any) -> None:
         """Take rows, the first of which is the last of the previous call."""
@@ -34,6 +38,9 @@ class Track:
         self.ends = [self.ends[0] if self.ends else conics[:1].copy(), conics[-1:].copy()]
         swept = np.cumsum(np.append(self._swept_rad, self._advances_rad(t_s, r, conics, orbit)))
         self._swept_rad = swept[-1]
+        if swept[-1] > self._last_rad + math.tau + STEP_RAD:
+            # A killed run's summary may lag its telemetry.
+            self._expect(swept[-1] / math.tau)
         angles = self._even_angles(swept[0], swept[-1])
         # A burn shorter than a step still shows: each step keeps one start and one stop.
         switches = np.flatnonzero(np.diff(firing)) + 1
@@ -48,7 +55,7 @@ class Track:
         """Points in kilometres, with NaN between the arcs."""
         end = [self._swept_rad, 0.0, *_along(self.ends[1], np.zeros(1))[0]]
         track = np.vstack([*self._pieces, end])
-        drawn = (track[:-1, 1] == firing) & (np.diff(track[:, 0]) < 2 * self._step_rad)
+        drawn = (track[:-1, 1] == firing) & (np.diff(track[:, 0]) < 2 * STEP_RAD)
         starts, stops = np.flatnonzero(np.diff(drawn, prepend=False, append=False)).reshape(-1, 2).T
         gap = np.full((1, 3), np.nan)
         arcs = [(track[a : b + 1, 2:], gap) for a, b in zip(starts, stops, strict=True)]
