@@ -8,13 +8,15 @@ from fsw.config import FlightConfig
 from fsw.events import Events
 from fsw.kernels import Kernel, Struct
 from fsw.messages import NEVER_NS, Command, SensorFrame
-from fsw.navigation import kalman, publish
+from fsw.navigation import publish
 from fsw.navigation.books import Books
 from fsw.navigation.estimate import Estimate
 from fsw.navigation.exact import take_fix
 from fsw.navigation.fixes import FixLog, screen
 from fsw.navigation.forces import ForceModel
-from fsw.navigation.kalman import Filter, Gated, Predicted
+from fsw.navigation.kalman.correct import Gated, correct, gate
+from fsw.navigation.kalman.predict import Predicted, predict, step_back
+from fsw.navigation.kalman.state import Filter, start_over
 from fsw.timing.meter import Meter
 
 # Sound fixes in a row outside the gate, after which the filter is the one that is wrong.
@@ -112,10 +114,10 @@ class Navigator:
             self.navigate = self._navigate_exactly
             return
         self.filter = state = _filter(config)
-        self._predict = self._bind(kalman.predict, frame, command, model, books, log, state)
-        self._gate = self._bind(kalman.gate, books, log, state)
-        self._correct = self._bind(kalman.correct, log, state)
-        self._start_over = self._bind(kalman.start_over, model, books, log, state)
+        self._predict = self._bind(predict, frame, command, model, books, log, state)
+        self._gate = self._bind(gate, books, log, state)
+        self._correct = self._bind(correct, log, state)
+        self._start_over = self._bind(start_over, model, books, log, state)
         self.navigate = self._navigate_by_filter
 
     def use_mean_elements(self, mean: bool) -> None:
@@ -157,7 +159,7 @@ class Navigator:
     @functools.cached_property
     def _step_back(self) -> Callable[[], int]:
         assert self.filter is not None
-        return self._bind(kalman.step_back, self._model, self.books, self.log, self.filter)
+        return self._bind(step_back, self._model, self.books, self.log, self.filter)
 
     def _navigate_exactly(self) -> None:
         if self._take_fix():

@@ -5,7 +5,7 @@ from fsw.navigation.books import Books
 from fsw.navigation.estimate import Estimate
 from fsw.navigation.fixes import FixLog
 from fsw.navigation.forces import ForceModel
-from fsw.navigation.kalman import Filter, post_state
+from fsw.navigation.kalman.state import Filter, post_state
 from fsw.orbits.mean_elements import mean_state
 from fsw.orbits.orbit import describe
 

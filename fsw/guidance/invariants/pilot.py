@@ -99,7 +99,7 @@ def rest(estimate: Estimate, pilot: Pilot, steering: Steering, next_rtn: Vector)
 
 @routine
 def time_to_cover(distance: float, rate: float, acceleration: float) -> float:
-    """When a coordinate that moves at `rate` >= 0 has gone `distance`; infinite if it never does."""
+    """When a coordinate moving at `rate` >= 0 has gone `distance`; infinite if it never does."""
     square = rate * rate + 2.0 * acceleration * distance
     if square <= 0.0:
         return math.inf

@@ -1,0 +1,99 @@
+"""Gates a fix, and takes it in."""
+
+import enum
+import math
+
+from fsw.kernels import Floats, kernel, routine
+from fsw.navigation.books import Books
+from fsw.navigation.fixes import FixLog, accept
+from fsw.navigation.kalman.covariance import (
+    BIAS,
+    POSITION,
+    STATES,
+    VELOCITY,
+    absorb,
+    part,
+    set_part,
+)
+from fsw.navigation.kalman.state import Filter, sensor_sigmas
+from fsw.vectors import add_scaled, norm, subtract
+
+# The running mean of the normalised innovations has this memory, in fixes. Its chi-square, with
+# six degrees of freedom, passes the limit by chance once in 10^14 fixes.
+_DRIFT_FIXES = 32.0
+_DRIFT_LIMIT = 80.0 / (2.0 * _DRIFT_FIXES - 1.0)
+
+
+class Gated(enum.IntEnum):
+    PASSED = 0
+    DISPUTED = 1  # outside the gate, or there is no state to compare it with
+    DISTRUSTED = 2  # inside the gate, but the sensor has jumped
+
+
+@routine
+def seen_by_sensor(states: Floats, component: int, age_s: float, bias_m: float) -> float:
+    """One row of the measurement matrix, times a vector of state errors."""
+    if component >= VELOCITY:
+        return float(states[component])
+    moved_m = states[component] - age_s * states[VELOCITY + component]
+    return float(moved_m + bias_m * states[BIAS + component])
+
+
+@routine
+def predicted_variance(kalman: Filter, component: int) -> float:
+    """Of one component of the fix, with the sensor's noise."""
+    covariance, age_s, bias_m = kalman.covariance, kalman.age_s, kalman.bias_m
+    variance = seen_by_sensor(covariance[component], component, age_s, bias_m)
+    if component >= VELOCITY:
+        return variance + kalman.noise_m2_s2
+    variance -= age_s * seen_by_sensor(covariance[VELOCITY + component], component, age_s, bias_m)
+    variance += bias_m * seen_by_sensor(covariance[BIAS + component], component, age_s, bias_m)
+    return variance + kalman.noise_m2
+
+
+@kernel
+def gate(books: Books, log: FixLog, kalman: Filter) -> int:
+    """Compare the newest fix with the prediction. Returns a `Gated`."""
+    if not log.tracking:
+        return Gated.DISPUTED.value
+    innovations = kalman.innovations
+    sigma_m, sigma_m_s, kalman.bias_m = sensor_sigmas(log)
+    kalman.age_s = age_s = (kalman.t_ns - log.newest.t_ns) * 1e-9
+    kalman.noise_m2, kalman.noise_m2_s2 = sigma_m * sigma_m, sigma_m_s * sigma_m_s
+    if age_s > 0.0:
+        untraced_m_s = kalman.unsteady_m_s2 * max(age_s - books.span_s, 0.0) + books.doubt_m_s
+        kalman.noise_m2 += (untraced_m_s * age_s + books.doubt_m) ** 2
+        kalman.noise_m2_s2 += untraced_m_s * untraced_m_s
+    expected_m = add_scaled(kalman.past_position_m, part(kalman.state, BIAS), kalman.bias_m)
+    set_part(innovations, POSITION, subtract(log.newest.position_m, expected_m))
+    set_part(innovations, VELOCITY, subtract(log.newest.velocity_m_s, kalman.past_velocity_m_s))
+    log.miss_m = norm(part(innovations, POSITION))
+    log.miss_m_s = norm(part(innovations, VELOCITY))
+    inside, most = True, kalman.gate_sigmas * kalman.gate_sigmas
+    for k in range(6):
+        inside &= innovations[k] * innovations[k] <= most * predicted_variance(kalman, k)
+    if not inside:
+        return Gated.DISPUTED.value
+    return Gated.DISTRUSTED.value if log.distrust_until_ns > 0 else Gated.PASSED.value
+
+
+@kernel
+def correct(log: FixLog, kalman: Filter) -> int:
+    """Take in the six components of a gated fix, one at a time. 1 if the filter is drifting."""
+    covariance, correction, link = kalman.covariance, kalman.correction, kalman.link
+    age_s, bias_m = kalman.age_s, kalman.bias_m
+    drift = 0.0
+    for k in range(6):
+        variance = predicted_variance(kalman, k)
+        innovation = kalman.innovations[k] - seen_by_sensor(correction, k, age_s, bias_m)
+        for i in range(STATES):
+            link[i] = seen_by_sensor(covariance[i], k, age_s, bias_m)
+        absorb(covariance, correction, link, innovation, variance)
+        kalman.drift[k] += (innovation / math.sqrt(variance) - kalman.drift[k]) / _DRIFT_FIXES
+        drift += kalman.drift[k] * kalman.drift[k]
+    for i in range(STATES):
+        kalman.state[i] += correction[i]
+        correction[i] = 0.0
+    kalman.misfits = 0
+    accept(log, kalman.t_ns)
+    return 1 if drift > _DRIFT_LIMIT else 0

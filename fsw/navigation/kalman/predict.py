@@ -1,0 +1,143 @@
+"""Moves the filter to the present frame, and a copy of its state back to a late fix."""
+
+import enum
+import math
+
+from fsw.kernels import Vector, kernel, routine
+from fsw.messages import Command, SensorFrame
+from fsw.navigation.books import Books, keep_books
+from fsw.navigation.fixes import FixLog, read_fix
+from fsw.navigation.forces import ForceModel, propagate, turning_rate_rad_s, unmodelled_m_s2
+from fsw.navigation.kalman.covariance import (
+    BIAS,
+    POSITION,
+    THRUST,
+    UNMODELLED,
+    VELOCITY,
+    Transition,
+    carry_covariance,
+    part,
+    set_part,
+    widen,
+)
+from fsw.navigation.kalman.state import WARINESS_S, Filter
+from fsw.quaternions import rotate
+from fsw.vectors import add_scaled, cross, dot, norm, scale, subtract
+
+STEP_ANGLE_RAD = 0.025
+_THRUST_WALK_PER_S = 1e-12  # variance, for each second of firing
+# Drag comes and goes within a minute or two at the periapsis of an eccentric orbit.
+_DRAG_CHANGE_PER_S = 0.01
+
+
+class Predicted(enum.IntEnum):
+    NO_FIX = 0
+    FIX = 1
+    LATE_FIX = 2
+    UNFINISHED = 3
+
+
+@routine
+def step_ns(span_ns: int, rate_rad_s: float) -> int:
+    """The next of the fewest equal steps that cover a span."""
+    steps = span_ns * 1e-9 * rate_rad_s / STEP_ANGLE_RAD
+    return span_ns // math.ceil(steps) if 1.0 < steps < span_ns else span_ns
+
+
+@routine
+def push_m_s2(books: Books, body: Vector, t_ns: int) -> Vector:
+    """The acceleration at a time, from nominal thrust times a vector in body axes."""
+    middle = scale(rotate(books.attitude, body), books.push_m_s2)
+    since_middle_s = (t_ns - books.t_ns) * 1e-9 + 0.5 * books.span_s
+    return add_scaled(middle, cross(books.rate_rad_s, middle), since_middle_s)
+
+
+@routine
+def step_forward(model: ForceModel, books: Books, log: FixLog, kalman: Filter) -> None:
+    state, covariance = kalman.state, kalman.covariance
+    start_m, start_m_s = part(state, POSITION), part(state, VELOCITY)
+    rate_rad_s = turning_rate_rad_s(model, start_m, start_m_s)
+    span_ns = step_ns(books.t_ns - kalman.t_ns, rate_rad_s)
+    span_s, middle_ns = span_ns * 1e-9, kalman.t_ns + span_ns // 2
+    kalman.t_ns += span_ns
+    unmodelled = part(state, UNMODELLED)
+    push = add_scaled(push_m_s2(books, part(state, THRUST), middle_ns), unmodelled, 1.0)
+    position_m, velocity_m_s = propagate(model, start_m, start_m_s, push, span_s)
+    middle_m = add_scaled(start_m, subtract(position_m, start_m), 0.5)
+    inverse_r = 1.0 / norm(middle_m)
+    step = Transition(
+        span_s,
+        scale(middle_m, inverse_r),
+        model.mu_m3_s2 * inverse_r * inverse_r * inverse_r,
+        push_m_s2(books, (1.0, 0.0, 0.0), middle_ns),
+        push_m_s2(books, (0.0, 1.0, 0.0), middle_ns),
+        push_m_s2(books, (0.0, 0.0, 1.0), middle_ns),
+        1.0 - rate_rad_s * span_s,
+        math.exp(-span_s / log.bias_time_s),
+    )
+    set_part(state, POSITION, position_m)
+    set_part(state, VELOCITY, velocity_m_s)
+    set_part(state, UNMODELLED, scale(unmodelled, step.unmodelled_kept))
+    set_part(state, BIAS, scale(part(state, BIAS), step.bias_kept))
+    carry_covariance(covariance, step)
+
+    slow, drag = unmodelled_m_s2(model, position_m, velocity_m_s)
+    climb = abs(dot(step.radial, velocity_m_s)) / norm(velocity_m_s)
+    drag_rate = rate_rad_s + _DRAG_CHANGE_PER_S * min(30.0 * climb, 1.0)
+    wander = 2.0 * (slow * slow * rate_rad_s + drag * drag * drag_rate) * span_s
+    kalman.wariness = max(kalman.wariness * (1.0 - span_s / WARINESS_S), 1.0)
+    wander *= (kalman.process_noise_scale * kalman.wariness) ** 2
+    jitter = books.push_m_s2 * books.push_m_s2 * kalman.pointing_noise_rad2_s * span_s
+    share = span_s / max(books.span_s, span_s)
+    walk = _THRUST_WALK_PER_S * span_s if books.push_m_s2 > 0.0 else 0.0
+    widen(covariance, POSITION, 0.0, books.axis, share * books.doubt_m * books.doubt_m)
+    astray = share * books.doubt_m_s * books.doubt_m_s
+    widen(covariance, VELOCITY, jitter + astray, books.axis, -jitter)
+    widen(covariance, THRUST, walk, books.axis, 0.0)
+    widen(covariance, UNMODELLED, wander, books.axis, 0.0)
+    widen(covariance, BIAS, 1.0 - step.bias_kept * step.bias_kept, books.axis, 0.0)
+
+
+@kernel
+def predict(
+    frame: SensorFrame,
+    command: Command,
+    model: ForceModel,
+    books: Books,
+    log: FixLog,
+    kalman: Filter,
+) -> int:
+    """One step towards the frame's time; on reaching it, a look for a new fix."""
+    if books.t_ns < frame.t_ns or not log.tracking:
+        keep_books(books, frame, command)
+        push = scale(books.axis, books.push_m_s2)
+        age_s = max((kalman.t_ns - kalman.past_t_ns) * 1e-9, books.span_s, 1e-9)
+        kalman.unsteady_m_s2 *= 1.0 - 0.5 * books.span_s / age_s
+        kalman.unsteady_m_s2 += norm(subtract(push, kalman.last_push_m_s2))
+        kalman.last_push_m_s2 = push
+    if log.tracking and kalman.t_ns < frame.t_ns:
+        step_forward(model, books, log, kalman)
+        if kalman.t_ns < frame.t_ns:
+            return Predicted.UNFINISHED.value
+    kalman.t_ns = kalman.past_t_ns = frame.t_ns
+    kalman.past_position_m = part(kalman.state, POSITION)
+    kalman.past_velocity_m_s = part(kalman.state, VELOCITY)
+    if not read_fix(log, frame):
+        return Predicted.NO_FIX.value
+    late = log.tracking and log.newest.t_ns < frame.t_ns
+    return Predicted.LATE_FIX.value if late else Predicted.FIX.value
+
+
+@kernel
+def step_back(model: ForceModel, books: Books, log: FixLog, kalman: Filter) -> int:
+    """One step of the state's copy towards the newest fix's time. 1 while more are needed."""
+    position_m, velocity_m_s = kalman.past_position_m, kalman.past_velocity_m_s
+    rate_rad_s = turning_rate_rad_s(model, position_m, velocity_m_s)
+    span_ns = step_ns(kalman.past_t_ns - log.newest.t_ns, rate_rad_s)
+    push = push_m_s2(books, part(kalman.state, THRUST), kalman.past_t_ns - span_ns // 2)
+    push = add_scaled(push, part(kalman.state, UNMODELLED), 1.0)
+    kalman.past_position_m, kalman.past_velocity_m_s = propagate(
+        model, position_m, velocity_m_s, push, -span_ns * 1e-9
+    )
+    kalman.past_t_ns -= span_ns
+    return 1 if kalman.past_t_ns > log.newest.t_ns else 0

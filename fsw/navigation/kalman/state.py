@@ -1,0 +1,142 @@
+"""The filter's state: how it starts, and how it becomes the estimate."""
+
+import math
+
+from fsw.kernels import Floats, Struct, Vector, array, kernel, routine
+from fsw.navigation.books import Books, post_books
+from fsw.navigation.estimate import Estimate
+from fsw.navigation.fixes import FixLog, accept, is_current, noise_factor
+from fsw.navigation.forces import ForceModel, unmodelled_m_s2
+from fsw.navigation.kalman.covariance import (
+    BIAS,
+    POSITION,
+    STATES,
+    THRUST,
+    UNMODELLED,
+    VELOCITY,
+    part,
+    set_part,
+)
+from fsw.vectors import norm
+
+# The allowance for unmodelled forces grows by this when recoveries follow one another, and
+# returns to its design over the same time.
+_WARINESS_STEP = 4.0
+WARINESS_S = 43200.0
+_CHANGED_THRUST_SIGMA = 0.5
+_LEAST_SIGMA_M, _LEAST_SIGMA_M_S = 1e-2, 1e-4
+# A new filter has settled when its error in velocity is worth this share of the tolerances.
+_SETTLED_SHARE = 0.05
+
+
+class Filter(Struct):
+    gate_sigmas: float
+    process_noise_scale: float
+    pointing_noise_rad2_s: float
+    thrust_sigma: float
+    misalignment_sigma_rad: float
+    size_tolerance_m: float
+    shape_tolerance: float
+    most_settling_ns: int
+    # State
+    t_ns: int
+    state: Floats = array(STATES)
+    covariance: Floats = array(STATES, STATES)
+    drift: Floats = array(6)
+    misfits: int  # fixes in a row outside the gate
+    wariness: float
+    recovered_ns: int
+    settled_ns: int
+    last_push_m_s2: Vector
+    unsteady_m_s2: float  # recent changes of thrust, which the step back does not retrace
+    past_t_ns: int
+    past_position_m: Vector
+    past_velocity_m_s: Vector
+    # The fix in hand
+    age_s: float
+    bias_m: float
+    noise_m2: float
+    noise_m2_s2: float
+    innovations: Floats = array(6)
+    correction: Floats = array(STATES)
+    link: Floats = array(STATES)
+
+
+@routine
+def sensor_sigmas(log: FixLog) -> Vector:
+    """Of position noise, velocity noise and position bias, where the newest fix was taken."""
+    factor = noise_factor(log, norm(log.newest.position_m))
+    return (
+        max(factor * log.position_sigma_m, _LEAST_SIGMA_M),
+        max(factor * log.velocity_sigma_m_s, _LEAST_SIGMA_M_S),
+        factor * log.bias_sigma_m,
+    )
+
+
+@kernel
+def start_over(model: ForceModel, books: Books, log: FixLog, kalman: Filter) -> int:
+    """Start from the newest fix: at boot, or because the state no longer explains the fixes."""
+    state, covariance, now_ns = kalman.state, kalman.covariance, kalman.t_ns
+    thrust_sigma = max(kalman.thrust_sigma, books.thrust_scale_sigma)
+    if log.tracking:
+        # A change of thrust is the likeliest cause. If it happens again, the forces are.
+        thrust_sigma = _CHANGED_THRUST_SIGMA
+        if now_ns - kalman.recovered_ns < WARINESS_S * 1e9:
+            kalman.wariness = min(kalman.wariness * _WARINESS_STEP, 1e9)
+        kalman.recovered_ns = now_ns
+    for i in range(STATES):
+        state[i] = 0.0
+        kalman.drift[i % 6] = 0.0
+        for j in range(STATES):
+            covariance[i, j] = 0.0
+    fix = log.newest
+    set_part(state, POSITION, fix.position_m)
+    set_part(state, VELOCITY, fix.velocity_m_s)
+    state[THRUST] = books.thrust_scale
+    sigma_m, sigma_m_s, bias_m = sensor_sigmas(log)
+    slow, drag = unmodelled_m_s2(model, fix.position_m, fix.velocity_m_s)
+    unmodelled = (slow + drag) * kalman.process_noise_scale * kalman.wariness
+    for k in range(3):
+        covariance[POSITION + k, POSITION + k] = sigma_m * sigma_m + bias_m * bias_m
+        covariance[POSITION + k, BIAS + k] = covariance[BIAS + k, POSITION + k] = -bias_m
+        covariance[VELOCITY + k, VELOCITY + k] = sigma_m_s * sigma_m_s
+        covariance[THRUST + k, THRUST + k] = kalman.misalignment_sigma_rad**2
+        covariance[UNMODELLED + k, UNMODELLED + k] = unmodelled * unmodelled
+        covariance[BIAS + k, BIAS + k] = 1.0
+    covariance[THRUST, THRUST] = thrust_sigma * thrust_sigma
+    kalman.t_ns, kalman.misfits = fix.t_ns, 0
+    kalman.settled_ns = now_ns + kalman.most_settling_ns
+    accept(log, now_ns)
+    return 0
+
+
+@routine
+def sigmas(covariance: Floats, start: int) -> Vector:
+    return (
+        math.sqrt(abs(covariance[start, start])),
+        math.sqrt(abs(covariance[start + 1, start + 1])),
+        math.sqrt(abs(covariance[start + 2, start + 2])),
+    )
+
+
+@routine
+def post_state(books: Books, log: FixLog, kalman: Filter, estimate: Estimate) -> bool:
+    """Fill in all of the estimate but its orbit. False if there is no state."""
+    if log.tracking:
+        books.thrust_scale = kalman.state[THRUST]
+        books.thrust_scale_sigma = math.sqrt(abs(kalman.covariance[THRUST, THRUST]))
+        estimate.position_m = part(kalman.state, POSITION)
+        estimate.velocity_m_s = part(kalman.state, VELOCITY)
+        estimate.position_sigma_m = sigmas(kalman.covariance, POSITION)
+        estimate.velocity_sigma_m_s = sigmas(kalman.covariance, VELOCITY)
+        if kalman.t_ns < kalman.settled_ns:
+            # On a circle, a and e change by 2 a dv / v and 2 dv / v.
+            allowed = min(
+                kalman.size_tolerance_m / norm(estimate.position_m), kalman.shape_tolerance
+            )
+            allowed_m_s = 0.5 * _SETTLED_SHARE * allowed * norm(estimate.velocity_m_s)
+            if max(estimate.velocity_sigma_m_s) <= allowed_m_s:
+                kalman.settled_ns = kalman.t_ns
+    post_books(books, estimate)
+    estimate.valid = is_current(log, kalman.t_ns) and kalman.t_ns >= kalman.settled_ns
+    return log.tracking

@@ -1,0 +1,80 @@
+"""The filter's consistency: its errors against the covariance that it claims, over seeded runs.
+
+The normalised estimation error squared of position and velocity is chi-square with six degrees of
+freedom if the covariance is right.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fsw.executive import Executive
+from fsw.messages import FlightComputer
+from sim.flight import Hooks, fly
+from sim.ports import Bench
+from sim.reference.figure import Figure
+from sim.scenario.check import check
+
+RUNS = 30
+_FREEDOM = 6
+_ORBITS = {
+    "low orbit": {"a_km": 6900, "e": 0.001, "i_deg": 51.6},
+    "transfer orbit": {"a_km": 24505.9, "e": 0.725, "i_deg": 7.05},
+    "geostationary": {"a_km": 42164, "e": 0.0, "i_deg": 0.0},
+}
+
+
+def final_normalised_error(changes: dict[str, Any]) -> float:
+    """At the end of `gto_to_geo`, with these changes."""
+    found: list[float] = []
+
+    def watch(port: FlightComputer, bench: Bench) -> FlightComputer:
+        assert isinstance(port, Executive)
+        exchange, kalman, world = port.exchange, port.navigator.filter, bench.world
+        assert kalman is not None
+        last_ns = round(bench.scenario.max_days * 86400e9) - bench.config.tick_ns
+
+        def exchange_and_compare() -> None:
+            exchange()
+            if world.t_ns >= last_ns:
+                error = kalman.state[:_FREEDOM] - (*world.position_m, *world.velocity_m_s)
+                covariance = kalman.covariance[:_FREEDOM, :_FREEDOM]
+                found.append(float(error @ np.linalg.solve(covariance, error)))
+
+        port.exchange = exchange_and_compare  # type: ignore[method-assign]
+        return port
+
+    fly(check("gto_to_geo", changes), hooks=Hooks(wrap_port=watch))
+    return found[-1]
+
+
+def mean_normalised_error(orbit: str, thrusting: bool) -> float:
+    """Each run starts elsewhere, so that the unmodelled forces differ as the noise does."""
+    errors = []
+    for seed in range(RUNS):
+        raan, argp, anomaly = np.random.default_rng(seed).uniform(0, 360, 3).tolist()
+        place = {"raan_deg": raan, "argp_deg": argp, "true_anomaly_deg": anomaly}
+        changes = {
+            "seed": seed,
+            "max_days": 0.125,
+            "initial": _ORBITS[orbit] | place,
+            "target": {"a_km": 60000},
+            "guidance.law": "qlaw",
+            "flight_computer.tick_s": 20,
+            "telecommands": [] if thrusting else [{"at_s": 0, "kind": "safe"}],
+        }
+        errors.append(final_normalised_error(changes))
+    return float(np.mean(errors))
+
+
+def figures() -> Iterator[Figure]:
+    from scipy.stats import chi2
+
+    low, high = (float(bound) / RUNS for bound in chi2.interval(0.95, _FREEDOM * RUNS))
+    for orbit in _ORBITS:
+        for thrusting in (True, False):
+            case = f"filter, {orbit}, {'thrusting' if thrusting else 'coasting'}"
+            quantity = f"normalised error squared, mean of {RUNS} runs"
+            ours = mean_normalised_error(orbit, thrusting)
+            yield Figure(case, quantity, "chi-square", _FREEDOM, ours, low, high)
