@@ -7,14 +7,16 @@ eliminating from the target back to the start, and substituting forward again.
 
 import math
 
-from fsw.guidance.min_time.ends import add_spring, hold_to_target, land, polar, publish
+from fsw.guidance.min_time.ends import add_spring, hold_to_target, land, polar
 from fsw.guidance.min_time.metric import displacement, hamiltonian, trespass
+from fsw.guidance.min_time.result import publish
 from fsw.guidance.min_time.route import (
     COSTATE,
     END,
     EX,
     EY,
     LEGS,
+    NODES,
     QX,
     QY,
     SPEED,
@@ -63,6 +65,8 @@ def sketch(route: Route) -> int:
         orbit[EX] += math.copysign(room, side) * hinge[0]
         orbit[EY] += math.copysign(room, side) * hinge[1]
         leg.duration = 0.0
+        for node in range(NODES):
+            leg.light[node] = 1.0
         for j in range(UNKNOWNS):
             leg.step[j] = 0.0
     return 0
@@ -112,7 +116,7 @@ def _add_leg(route: Route, leg: Leg, start: Five, end: Five) -> None:
     ex, ey = 0.5 * (start[EX] + end[EX]), 0.5 * (start[EY] + end[EY])
     for element in (EX, EY):
         middle = _nudged((0.0, ex, ey, 0.0, 0.0), element)
-        rise = hamiltonian(middle[EX], middle[EY], costate) - leg.delta_v
+        rise = hamiltonian(leg, middle[EX], middle[EY]) - leg.delta_v
         system[END + element, UNKNOWNS] += leg.delta_v * rise * (0.5 / NUDGE)
         system[START + element, UNKNOWNS] += leg.delta_v * rise * (0.5 / NUDGE)
     now = trespass(route, end)

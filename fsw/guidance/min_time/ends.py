@@ -1,24 +1,27 @@
-"""The two ends of a route: the estimate and its costate, and the target."""
+"""The two ends of a route: the estimate, and the target."""
 
 import math
 
-from fsw.guidance.min_time.metric import NODE_TURN, NODES
-from fsw.guidance.min_time.route import EX, EY, LEGS, QX, QY, SPEED, Destination, Route, Stage, five
-from fsw.guidance.suboptimal.primer import Primer
+from fsw.guidance.min_time.route import (
+    EX,
+    EY,
+    QX,
+    QY,
+    SPEED,
+    Destination,
+    Route,
+    Stage,
+    plane_axes,
+)
 from fsw.guidance.suboptimal.rates import (
     ELEMENTS,
     Five,
-    change_by,
-    eccentric_place,
-    primer_of,
-    rates_at,
-    shape_of,
     turned,
 )
-from fsw.kernels import Floats, Vector, kernel, routine
+from fsw.kernels import Floats, kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.target import Goal, Target, is_equatorial
-from fsw.vectors import add_scaled, dot, scale, unit
+from fsw.vectors import dot
 
 # The route ends this share of a tolerance short of the target.
 EDGE = 0.6
@@ -27,18 +30,6 @@ FLOOR_MARGIN = 1.002
 # Averaging fails where thrust is more than this share of gravity.
 MOST_THRUST_OVER_GRAVITY = 0.1
 STIFF = 1e6
-LEAST_PROGRESS = 0.1  # delta-v saved over delta-v spent
-HALF_NODE_TURN = (math.cos(math.pi / NODES), math.sin(math.pi / NODES))
-
-
-@routine
-def _axes(qx: float, qy: float, sense: float) -> tuple[Vector, Vector]:
-    """The equinoctial axes in the plane."""
-    inverse = 1.0 / (1.0 + qx * qx + qy * qy)
-    return (
-        scale((1.0 + qx * qx - qy * qy, 2.0 * sense * qx * qy, -2.0 * sense * qy), inverse),
-        scale((2.0 * qx * qy, sense * (1.0 - qx * qx + qy * qy), 2.0 * sense * qx), inverse),
-    )
 
 
 @routine
@@ -63,7 +54,7 @@ def anchor(estimate: Estimate, target: Target, route: Route) -> int:
     sense, length_m, first = route.sense, route.length_m, route.legs[0]
     inverse = 1.0 / (1.0 + sense * orbit.normal[2])
     qx, qy = -sense * orbit.normal[1] * inverse, orbit.normal[0] * inverse
-    x_axis, y_axis = _axes(qx, qy, sense)
+    x_axis, y_axis = plane_axes(qx, qy, sense)
     start = first.accepted_orbit
     start[SPEED], start[QX], start[QY] = math.sqrt(length_m / orbit.a_m), qx, qy
     start[EX], start[EY] = dot(orbit.eccentricity, x_axis), dot(orbit.eccentricity, y_axis)
@@ -71,6 +62,7 @@ def anchor(estimate: Estimate, target: Target, route: Route) -> int:
     goal.has_a, goal.has_p, goal.has_e = target.a.wanted, target.p.wanted, target.e.wanted
     goal.equatorial, goal.has_tilt = is_equatorial(target), target.i.wanted
     goal.has_node, goal.has_apse = target.raan.wanted and not goal.equatorial, target.argp.wanted
+    goal.needs_node = goal.has_node or (goal.equatorial and goal.has_apse)
     size_m = _near_edge(target.p, orbit.p_m) if goal.has_p else _near_edge(target.a, orbit.a_m)
     goal.size, goal.e = size_m / length_m, _near_edge(target.e, orbit.e)
     i_rad = _near_edge(target.i, orbit.i_rad)
@@ -92,39 +84,6 @@ def anchor(estimate: Estimate, target: Target, route: Route) -> int:
     route.mass_kg = estimate.mass_kg
     route.stage, route.iterations = Stage.PLACE, 0
     route.accepted_energy, route.stride = math.inf, 0.0
-    return 0
-
-
-@kernel
-def smooth(estimate: Estimate, route: Route) -> int:
-    """Take out of the first orbit the swing that the last plan's thrust causes in a revolution.
-
-    A plan that answered its own swing would, under strong thrust, hold the spacecraft up at the
-    osculating apoapsis for ever.
-    """
-    orbit, start = estimate.orbit, route.legs[0].accepted_orbit
-    speed, ex, ey, qx, qy = five(start)
-    x_axis, y_axis = _axes(qx, qy, route.sense)
-    shape, costate = shape_of(ex, ey), five(route.start_costate)
-    place = eccentric_place(shape, dot(orbit.radial, x_axis), dot(orbit.radial, y_axis))
-    lead_rad, place = ex * place[1] - ey * place[0], turned(place, HALF_NODE_TURN)
-    in_plane, tilt_x, tilt_y = (0.0, 0.0, 0.0), 0.0, 0.0
-    for node in range(NODES):
-        rates = rates_at(shape, place[0], place[1])
-        change = change_by(rates, unit(primer_of(rates, costate)))
-        mean_rad = (node + 0.5) * (math.tau / NODES) + lead_rad - ex * place[1] + ey * place[0]
-        lever = mean_rad - math.pi
-        in_plane = add_scaled(in_plane, (change[0], change[1], change[2]), lever)
-        tilt_x, tilt_y = tilt_x + lever * change[3], tilt_y + lever * change[4]
-        place = turned(place, NODE_TURN)
-    # The swing means nothing once the transfer ends within it.
-    fade = min(route.time_to_go_s / (0.5 * route.revolution_s), 1.0)
-    gain = fade * min(estimate.acceleration_m_s2 * orbit.a_m**2 / orbit.mu_m3_s2, 0.15) / NODES
-    twist, half = qx * tilt_y - qy * tilt_x, 0.5 * (1.0 + qx * qx + qy * qy)
-    ex, ey = ex - gain * (in_plane[1] - twist * ey), ey - gain * (in_plane[2] + twist * ex)
-    if ex * ex + ey * ey < 0.9:
-        start[SPEED], start[EX], start[EY] = speed * (1.0 + 0.5 * gain * in_plane[0]), ex, ey
-        start[QX], start[QY] = qx - gain * half * tilt_x, qy - gain * half * tilt_y
     return 0
 
 
@@ -190,45 +149,3 @@ def hold_to_target(system: Floats, first: int, goal: Destination, end: Five, cos
     )
     for k in range(ELEMENTS):
         add_spring(system, first, rows[k], stiffness[k], 0.0)
-
-
-@routine
-def _judge_progress(route: Route) -> None:
-    """Compare what has been spent with what it has saved, over long enough to mean something."""
-    spent_m_s = route.exhaust_speed_m_s * (route.marked_mass_kg / route.mass_kg - 1.0)
-    revolution_m_s = route.acceleration_m_s2 * route.revolution_s
-    marked_m_s = route.marked_delta_v_m_s
-    due = marked_m_s > 0.0 and spent_m_s > min(0.2 * marked_m_s + revolution_m_s, marked_m_s)
-    route.astray = due and marked_m_s - route.delta_v_m_s < LEAST_PROGRESS * spent_m_s
-    if due or marked_m_s == 0.0:
-        route.marked_delta_v_m_s, route.marked_mass_kg = route.delta_v_m_s, route.mass_kg
-
-
-@routine
-def publish(route: Route, start: Five, worth: Five, primer: Primer) -> None:
-    """Steer by `worth`: what a change in each element of the first orbit saves."""
-    speed, ex, ey, qx, qy = start
-    x_axis, y_axis = _axes(qx, qy, route.sense)
-    half, twist = 0.5 * (1.0 + qx * qx + qy * qy), ex * worth[EY] - ey * worth[EX]
-    primer.log_a = -0.5 * speed * worth[SPEED]
-    primer.eccentricity = add_scaled(scale(x_axis, worth[EX]), y_axis, worth[EY])
-    about_x, about_y = half * worth[QX] - qy * twist, half * worth[QY] + qx * twist
-    primer.tilt = add_scaled(scale(x_axis, about_x), y_axis, about_y)
-    primer.burn.plan_t_ns = route.t_ns
-    kept = route.start_costate
-    kept[0], kept[1], kept[2] = primer.log_a, worth[EX], worth[EY]
-    kept[3], kept[4] = about_x, about_y
-
-    # The rocket equation, leg by leg. Durations move half way, or J2's drift could hunt.
-    route.delta_v_m_s = route.time_to_go_s = 0.0
-    acceleration = route.acceleration_m_s2
-    for k in range(LEGS):
-        leg = route.legs[k]
-        delta_v_m_s = leg.delta_v * route.speed_m_s
-        growth = 1.0 + 0.5 * delta_v_m_s / route.exhaust_speed_m_s
-        duration_s = delta_v_m_s / (acceleration * growth)
-        acceleration *= growth / max(2.0 - growth, 0.1)
-        leg.duration += 0.5 * (duration_s * route.speed_m_s / route.length_m - leg.duration)
-        route.delta_v_m_s += delta_v_m_s
-        route.time_to_go_s += duration_s
-    _judge_progress(route)

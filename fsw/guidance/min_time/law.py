@@ -49,6 +49,7 @@ class MinTime(Law[MinTimeParameters]):
             most_iterations=parameters.most_iterations,
             exhaust_speed_m_s=context.vehicle.exhaust_speed_m_s,
             oblateness_m2=body.j2 * body.radius_m**2,
+            shadow_radius_m=body.radius_m if context.vehicle.eclipses else 0.0,
             least_periapsis_m=self._floor_m,
             most_apoapsis_m=(parameters.most_apoapsis_km or 0.0) * 1e3
             or CEILING_RADII * body.radius_m,
@@ -144,7 +145,6 @@ class MinTime(Law[MinTimeParameters]):
             self.context.events.info(
                 "plan_converged",
                 iterations=route.iterations,
-                delta_v_m_s=route.delta_v_m_s,
                 time_to_go_s=route.time_to_go_s,
             )
 

@@ -6,7 +6,7 @@ c.d / H(c), and half the square of that is the largest c.d - H(c)^2 / 2: a conca
 
 import math
 
-from fsw.guidance.min_time.route import LEGS, Leg, Route, Stage, five
+from fsw.guidance.min_time.route import LEGS, NODE_TURN, NODES, Leg, Route, Stage, five
 from fsw.guidance.suboptimal.elimination import clear, eliminate, substitute
 from fsw.guidance.suboptimal.rates import (
     ELEMENTS,
@@ -19,13 +19,16 @@ from fsw.guidance.suboptimal.rates import (
 )
 from fsw.kernels import kernel, routine
 
-# Odd, so that no two nodes are opposite: a plane change would see such a pair as one.
-NODES = 19
-NODE_TURN = (math.cos(math.tau / NODES), math.sin(math.tau / NODES))
 SOFTNESS = 0.04  # of the costate's length
 MOST_SWEEPS = 12
 SWEEP_TOLERANCE = 1e-5
 FLOOR_STIFFNESS, CEILING_STIFFNESS = 50.0, 1.0
+
+
+@routine
+def oblate_turn(route: Route, duration: float, speed: float, ex: float, ey: float) -> float:
+    """How far J2 turns the node of a nearly equatorial orbit backwards."""
+    return 1.5 * route.oblateness * duration * speed**7 / (1.0 - ex * ex - ey * ey) ** 2
 
 
 @routine
@@ -38,10 +41,9 @@ def displacement(route: Route, duration: float, start: Five, end: Five) -> Five:
     node_turn = apse_turn = 0.0
     if route.oblateness > 0.0:
         goal, cos_i = route.destination, stretch - 1.0
-        turn = 1.5 * route.oblateness * duration * speed**7 / (1.0 - ex * ex - ey * ey) ** 2
+        turn = oblate_turn(route, duration, speed, ex, ey)
         apse_turn = turn * (2.5 * cos_i * cos_i - 0.5)
-        # With the node free, the axes may as well turn with it.
-        if goal.has_node or (goal.equatorial and goal.has_apse):
+        if goal.needs_node:
             node_turn = -turn * cos_i
         # A free apse that spins faster than the legs can follow has no lasting direction.
         if not goal.has_apse:
@@ -74,11 +76,12 @@ def _softness(c: Five) -> float:
 
 
 @routine
-def hamiltonian(ex: float, ey: float, costate: Five) -> float:
+def hamiltonian(leg: Leg, ex: float, ey: float) -> float:
+    costate = five(leg.costate)
     shape, softness, place, total = shape_of(ex, ey), _softness(costate), (1.0, 0.0), 0.0
-    for _ in range(NODES):
+    for node in range(NODES):
         p = primer_of(rates_at(shape, place[0], place[1]), costate)
-        total += math.sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2] + softness)
+        total += leg.light[node] * math.sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2] + softness)
         place = turned(place, NODE_TURN)
     return total / NODES
 
@@ -94,11 +97,12 @@ def _sweep(route: Route, leg: Leg, start: Five, end: Five) -> tuple[float, float
     shape = shape_of(0.5 * (start[1] + end[1]), 0.5 * (start[2] + end[2]))
     softness, place, mean, soft = _softness(costate), (1.0, 0.0), 0.0, 0.0
     clear(system)
-    for _ in range(NODES):
+    for node in range(NODES):
         rates = rates_at(shape, place[0], place[1])
-        value = add_node(system, rates, costate, 1.0 / NODES, softness, 1.0 - route.damping)
+        weight = leg.light[node] * (1.0 / NODES)
+        value = add_node(system, rates, costate, weight, softness, 1.0 - route.damping)
         mean += value
-        soft += (SOFTNESS / NODES) ** 2 / value
+        soft += (SOFTNESS * weight) ** 2 / value
         place = turned(place, NODE_TURN)
     curvature, worth = leg.curvature, -0.5 * mean * mean
     for row in range(ELEMENTS):

@@ -2,8 +2,9 @@
 
 from fsw.guidance.law import LawContext
 from fsw.guidance.min_time.descent import link, place, sketch, solve
-from fsw.guidance.min_time.ends import anchor, smooth
+from fsw.guidance.min_time.ends import anchor
 from fsw.guidance.min_time.metric import MOST_SWEEPS, weigh
+from fsw.guidance.min_time.revolution import shade, smooth
 from fsw.guidance.min_time.route import LEGS, Route, Stage
 from fsw.guidance.suboptimal.primer import Primer
 
@@ -15,9 +16,14 @@ class RoutePlanner:
         bind = context.meter.bind
         self._route = route
         self._anchor = bind(anchor, context.estimate, context.target, route)
-        self._sketch = bind(sketch, route)
-        self._smooth = bind(smooth, context.estimate, route)
-        self._setup_ns = self._anchor.call_ns + max(self._sketch.call_ns, self._smooth.call_ns)
+        self._from_nothing = [bind(sketch, route)]
+        self._from_last = [bind(smooth, context.estimate, route)]
+        if route.shadow_radius_m:
+            self._from_last.append(bind(shade, context.estimate, route))
+        guesses = (self._from_nothing, self._from_last)
+        self._setup_ns = self._anchor.call_ns + max(
+            sum(k.call_ns for k in each) for each in guesses
+        )
         self._fixed = {Stage.PLACE: bind(place, route), Stage.SOLVE: bind(solve, route, primer)}
         self._sliced = {Stage.WEIGH: bind(weigh, route), Stage.LINK: bind(link, route)}
         self.forget()
@@ -39,9 +45,10 @@ class RoutePlanner:
         if not self._working:
             if not self._anchor.fits(0, reserve_ns + self._setup_ns - self._anchor.call_ns):
                 return None
-            first_guess = self._smooth if route.sense else self._sketch
+            guess = self._from_last if route.sense else self._from_nothing
             self._anchor.run()
-            first_guess.run()
+            for each in guess:
+                each.run()
             self._working = True
         while (stage := route.stage) < Stage.FOUND:
             if stage in self._sliced:

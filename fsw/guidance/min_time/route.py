@@ -7,11 +7,16 @@ a turn about x, which keeps it clear of the elements' one singularity.
 """
 
 import enum
+import math
 
 from fsw.guidance.suboptimal.rates import ELEMENTS, Five
-from fsw.kernels import Floats, Struct, Structs, array, routine
+from fsw.kernels import Floats, Struct, Structs, Vector, array, routine
+from fsw.vectors import scale
 
 LEGS = 16
+# Odd, so that no two nodes are opposite: a plane change would see such a pair as one.
+NODES = 19
+NODE_TURN = (math.cos(math.tau / NODES), math.sin(math.tau / NODES))
 SPEED, EX, EY, QX, QY = range(ELEMENTS)
 # A leg's unknowns in a Newton step: its costate, its last orbit, and its first.
 COSTATE, END, START = 0, ELEMENTS, 2 * ELEMENTS
@@ -36,6 +41,7 @@ class Leg(Struct):
     accepted_costate: Floats = array(ELEMENTS)
     delta_v: float
     duration: float  # for J2's drift; held during a solution
+    light: Floats = array(NODES)  # the share of thrust at each node; held likewise
     curvature: Floats = array(ELEMENTS, ELEMENTS + 1)  # of H^2/2 in the costate, and the residual
     system: Floats = array(UNKNOWNS, UNKNOWNS + 1)
     step: Floats = array(UNKNOWNS)
@@ -51,6 +57,7 @@ class Destination(Struct):
     has_node: bool
     has_apse: bool
     equatorial: bool  # the apse then counts from `node`, wherever the real node is
+    needs_node: bool  # otherwise the axes turn with the node's drift, which then costs nothing
     size: float
     e: float
     tilt: float
@@ -62,6 +69,7 @@ class Route(Struct):
     most_iterations: int
     exhaust_speed_m_s: float
     oblateness_m2: float
+    shadow_radius_m: float
     least_periapsis_m: float
     most_apoapsis_m: float
     length_m: float
@@ -98,3 +106,13 @@ class Route(Struct):
 @routine
 def five(values: Floats) -> Five:
     return (values[0], values[1], values[2], values[3], values[4])
+
+
+@routine
+def plane_axes(qx: float, qy: float, sense: float) -> tuple[Vector, Vector]:
+    """The equinoctial axes in the plane."""
+    inverse = 1.0 / (1.0 + qx * qx + qy * qy)
+    return (
+        scale((1.0 + qx * qx - qy * qy, 2.0 * sense * qx * qy, -2.0 * sense * qy), inverse),
+        scale((2.0 * qx * qy, sense * (1.0 - qx * qx + qy * qy), 2.0 * sense * qx), inverse),
+    )

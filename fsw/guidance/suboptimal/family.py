@@ -4,8 +4,8 @@ import math
 
 from fsw.guidance.steering import Steering
 from fsw.guidance.suboptimal.primer import Burn, fire
-from fsw.guidance.suboptimal.problem import Problem, duration_s, rows_at, sunlight
-from fsw.guidance.suboptimal.rates import ELEMENTS, Five, change_by, shape_of, turned
+from fsw.guidance.suboptimal.problem import Problem, duration_s, rows_at
+from fsw.guidance.suboptimal.rates import ELEMENTS, Five, change_by, shape_of, sunlight, turned
 from fsw.kernels import Floats, Struct, Vector, array, kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.vectors import cross, dot
@@ -72,7 +72,7 @@ def effect_at(
         apse, axis = problem.aim.apse, programme.axis
         level = turned(level, (dot(axis, apse), dot(axis, cross(problem.normal, apse))))
         level = turned(level, (rates.x / rates.r, -rates.y / rates.r))
-    gain = problem.gain * sunlight(problem, rates, 4.0)
+    gain = problem.gain * sunlight(rates, problem.sun, problem.shadow, 0.25)
     gain /= max(1.0 - problem.burn_rate_per_s * t_s, 0.1)
     flat, up = gain * math.cos(yaw), gain * math.sin(yaw)
     return (

@@ -16,9 +16,8 @@ from fsw.guidance.suboptimal.problem import (
     duration_s,
     note_final_orbit,
     rows_at,
-    sunlight,
 )
-from fsw.guidance.suboptimal.rates import ELEMENTS, add_node, shape_of, turned
+from fsw.guidance.suboptimal.rates import ELEMENTS, add_node, shape_of, sunlight, turned
 from fsw.kernels import Floats, Struct, array, kernel, routine
 from fsw.vectors import add_scaled, cross, scale
 
@@ -26,6 +25,7 @@ NODES = 20
 PRIMER_SOFTNESS = 0.05  # of its mean length
 # Rounds the region's corners, at a cost of about this share of the burn.
 REGION_SOFTNESS = 0.005
+LEAST_STRIDE = 3e-4
 # The share of each tolerance that a plan may use grows as the burn nears its end, so that each
 # new plan has room for the errors of the last.
 FIRST_SHARE, LAST_SHARE = 0.6, 0.95
@@ -47,6 +47,7 @@ class Search(Struct):
     share: float
     stride: float  # the most by which the arc may change, as half a logarithm
     last_stretch: float
+    shortfall: float  # of the change, as a share of it
     damping: float
     least: float  # h + s at `accepted`; infinite after the arc has changed
     costate: Floats = array(ELEMENTS)
@@ -110,7 +111,9 @@ def _sweep(problem: Problem, search: Search) -> tuple[float, float]:
         for _ in range(count):
             place = turned(place, half)
             rates = rows_at(problem, shape, place[0], place[1])
-            weight = gain * step_rad * passes * sunlight(problem, rates, 1.0 / step_rad)
+            weight = (
+                gain * step_rad * passes * sunlight(rates, problem.sun, problem.shadow, step_rad)
+            )
             value = add_node(search.system, rates, costate, weight, softness, 1.0 - search.damping)
             reach += value
             place = turned(place, half)
@@ -154,9 +157,10 @@ def _publish(problem: Problem, search: Search, primer: Primer) -> None:
 @routine
 def _stretch(search: Search, wanted: float) -> None:
     """Change the arc, by less each time that the change reverses."""
-    reversed_ = wanted * search.last_stretch < 0.0
-    stride = 0.5 * abs(search.last_stretch) if reversed_ else min(1.5 * search.stride, 0.4)
-    search.stride = max(stride, 1e-4)
+    if wanted * search.last_stretch < 0.0:
+        search.stride = max(0.5 * abs(search.last_stretch), 0.1 * search.stride)
+    else:
+        search.stride = min(1.2 * search.stride, 0.4)
     search.last_stretch = min(max(wanted, -search.stride), search.stride)
     search.arc_rad *= (1.0 + search.last_stretch) / (1.0 - search.last_stretch)
     search.least = math.inf
@@ -178,6 +182,9 @@ def _iterate(problem: Problem, search: Search) -> bool:
 
     # The last unknown is the multiplier of c.d = 1.
     along, whole, drift, miss = 0.0, 0.0, 0.0, 0.0
+    # The sums jump a little with the arc, so the right arc may only be bracketed.
+    bracketed = search.stride < LEAST_STRIDE and abs(search.shortfall) < 0.2
+    reached = 1.0 - search.shortfall if bracketed else 1.0
     for k in range(ELEMENTS):
         gradient = system[k, ELEMENTS]
         offset = aim.offset[k] - problem.drift_per_s[k] * search.duration_s
@@ -185,7 +192,7 @@ def _iterate(problem: Problem, search: Search) -> bool:
         whole += costate[k] * gradient
         drift += costate[k] * problem.drift_per_s[k] * search.duration_s
         allowed = 0.01 * aim.width[k] + 1e-4 * problem.gain * search.arc_rad
-        miss = max(miss, abs(offset - gradient) / allowed)
+        miss = max(miss, abs(reached * offset - gradient) / allowed)
         system[k, ELEMENTS], system[k, ELEMENTS + 1] = -offset, -gradient
         step[k] = gradient
     system[ELEMENTS, ELEMENTS + 1] = along - 1.0
@@ -212,8 +219,8 @@ def _iterate(problem: Problem, search: Search) -> bool:
     search.least = value if abs(along - 1.0) < 1e-9 else math.inf
     search.damping *= 0.3
     # The arc is surely too short while h + s < 1, but known to be too long only near the least.
-    shortfall = along - whole
-    if shortfall > 0.1 or abs(saving) < 0.5 * abs(shortfall):
+    search.shortfall = shortfall = along - whole
+    if not bracketed and (shortfall > 0.1 or abs(saving) < 0.5 * abs(shortfall)):
         shortfall += 0.5 * saving
         slope = max(growth * search.arc_rad + drift, 0.3 * reach)
         _stretch(search, shortfall / (slope * max(2.0 + shortfall / thrust_part, 0.1)))

@@ -17,9 +17,6 @@ from fsw.navigation.estimate import Estimate
 from fsw.orbits.target import Target, is_equatorial
 from fsw.vectors import add_scaled, cross, dot, scale, unit
 
-# Of full thrust, in shadow. Not zero, so that an arc wholly in shadow still has a gradient.
-SHADOW_THRUST = 0.01
-
 
 class Problem(Struct):
     reference_share: float  # of the way from the present orbit to the final one
@@ -38,7 +35,7 @@ class Problem(Struct):
     start: tuple[float, float]  # cosine and sine of the present eccentric longitude
     node: tuple[float, float]
     sun: tuple[float, float]
-    shadow_square: float  # of its radius, in semi-major axes
+    shadow: float  # its radius, in semi-major axes
     sized_by_p: bool
     motion_rad_s: float
     gain: float  # thrust over gravity at the semi-major axis
@@ -90,7 +87,7 @@ def pose(estimate: Estimate, target: Target, problem: Problem) -> int:
     problem.gain = estimate.acceleration_m_s2 * a_m * a_m / orbit.mu_m3_s2
     problem.burn_rate_per_s = estimate.acceleration_m_s2 / problem.exhaust_speed_m_s
     problem.sun = (dot(estimate.sun_direction, apse), dot(estimate.sun_direction, across))
-    problem.shadow_square = (problem.shadow_radius_m / a_m) ** 2
+    problem.shadow = problem.shadow_radius_m / a_m
     _set_drift(problem, estimate, target, shape.ex)
     return 0
 
@@ -106,16 +103,6 @@ def rows_at(problem: Problem, shape: Shape, cosine: float, sine: float) -> Rates
     swing = normal[2] * node[0] - normal[1] * node[1]
     normal = (problem.aim.twist * swing, normal[1] * node[0] + normal[2] * node[1], swing)
     return Rates(r, x, y, radial, transverse, normal)
-
-
-@routine
-def sunlight(problem: Problem, rates: Rates, sharpness: float) -> float:
-    """The share of thrust at a node. The shadow's edge is blurred over the nodes' spacing."""
-    sunward = rates.x * problem.sun[0] + rates.y * problem.sun[1]
-    if sunward >= 0.0 or problem.shadow_square == 0.0:
-        return 1.0
-    clearance = rates.r * rates.r - sunward * sunward - problem.shadow_square
-    return min(max(0.5 + clearance * sharpness, SHADOW_THRUST), 1.0)
 
 
 @routine

@@ -10,6 +10,8 @@ from typing import NamedTuple
 from fsw.kernels import Floats, Vector, routine
 
 ELEMENTS = 5
+# Of full thrust, in shadow. Not zero, so that an arc wholly in shadow still has a gradient.
+SHADOW_THRUST = 0.01
 Five = tuple[float, float, float, float, float]
 
 
@@ -73,6 +75,16 @@ def rates_at(shape: Shape, cosine: float, sine: float) -> Rates:
         (2.0 * root, root * x + (x + ex * r) * lever, root * y + (y + ey * r) * lever),
         (0.0, x * lever, y * lever),
     )
+
+
+@routine
+def sunlight(rates: Rates, sun: tuple[float, float], shadow: float, step_rad: float) -> float:
+    """The share of thrust at a node, by a shadow of that radius blurred over the nodes' spacing."""
+    sunward = rates.x * sun[0] + rates.y * sun[1]
+    if sunward >= 0.0 or shadow == 0.0:
+        return 1.0
+    clearance = rates.r * rates.r - sunward * sunward - shadow * shadow
+    return min(max(0.5 + 0.5 * clearance / (shadow * step_rad), SHADOW_THRUST), 1.0)
 
 
 @routine
