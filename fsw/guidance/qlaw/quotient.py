@@ -15,6 +15,9 @@ from fsw.orbits.orbit import Orbit, mean_motion_rad_s
 from fsw.orbits.target import Target
 from fsw.vectors import add_scaled, scale
 
+# The periapsis has a cusp at e = 0, which would make the thrust jump; this rounds it off.
+_ROUNDING_E = 1e-3
+
 
 class Quotient(Struct):
     weights: Floats = array(ELEMENT_COUNT)
@@ -71,7 +74,8 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
 
     gradient, inverse = quotient.gradient, 1.0 / to_go_m_s if total > 0.0 else 0.0
     by_periapsis = -0.5 * to_go_m_s * penalty / (1.0 + penalty) * steepness / least_m
-    set_slope(gradient, by_periapsis * (1.0 - orbit.e), -by_periapsis * orbit.a_m, 0.0, 0.0, 0.0)
+    by_e = -orbit.a_m * orbit.e / math.sqrt(orbit.e * orbit.e + _ROUNDING_E * _ROUNDING_E)
+    set_slope(gradient, by_periapsis * (1.0 - orbit.e), by_periapsis * by_e, 0.0, 0.0, 0.0)
     for k in range(ELEMENT_COUNT):
         element = elements[k]
         by_error = stiffness[k] * element.error * inverse
