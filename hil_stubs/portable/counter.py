@@ -33,34 +33,35 @@ class _Tallied:
     """IR with tallies added, and the operations that one step of each tally stands for."""
 
     def __init__(self, ir: str) -> None:
-        self.weights: list[NDArray[np.float64]] = []
+        self.weights: list[Operations] = []
         self.of_blocks: list[bool] = []
         self._lines: list[str] = []
-        self._classifier = Classifier(ir)
-        self._block, self._tallied = np.array(Operations()), False
-        inside = False
+        classifier = Classifier(ir)
+        block: list[str] | None = None  # outside a function
         for line in ir.splitlines():
             if line.startswith(("define ", "}")) or _LABEL.match(line):
-                inside = line != "}"
-                self._block, self._tallied = np.array(Operations()), False
-            elif inside and line:
-                self._count(line)
+                if block:
+                    self._add_block(block, classifier.block_operations(block))
+                block = None if line == "}" else []
+            elif block is not None:
+                block += [line] if line else []
+                continue
             self._lines.append(line)
         self._lines.append(f"@tallies = global [{len(self.weights)} x i64] zeroinitializer")
         # The optimiser's promises about memory no longer hold once every function writes tallies.
         self.ir = re.sub(r"\bmemory\([^)]*\)", "nounwind", "\n".join(self._lines))
 
-    def _count(self, line: str) -> None:
-        self._block += self._classifier.operations(line)
-        # A block's phi instructions must stay first.
-        if not self._tallied and " = phi " not in line:
-            self._tally("1", self._block)
-            self._tallied = True
-        if varying := varying_part(line, f"%step.{len(self.weights)}"):
-            self._lines += varying.setup
-            self._tally(varying.step, np.array(varying.each))
+    def _add_block(self, lines: list[str], operations: Operations) -> None:
+        phis = sum(" = phi " in line for line in lines)  # they must stay first
+        self._lines += lines[:phis]
+        self._tally("1", operations)
+        for line in lines[phis:]:
+            if varying := varying_part(line, f"%step.{len(self.weights)}"):
+                self._lines += varying.setup
+                self._tally(varying.step, varying.each)
+            self._lines.append(line)
 
-    def _tally(self, step: str, weights: NDArray[np.float64]) -> None:
+    def _tally(self, step: str, weights: Operations) -> None:
         k = len(self.weights)
         place = f"ptr getelementptr (i64, ptr @tallies, i64 {k})"
         self._lines += [

@@ -13,15 +13,15 @@ _INSTRUCTION = re.compile(rf"\s+(?:({_VALUE}) = )?(?:(?:tail|musttail|notail) )?
 _CALLEE = re.compile(r'@"?([^"(]+)"?\(')
 _FLOAT_LITERAL = re.compile(r"(?<![\w.%])(?:-?\d\.\d+e[+-]\d+|0x[0-9A-F]{16})\b")
 _BLOCK = re.compile(r"@llvm\.mem(cpy|move|set)\S*\(.*, (i\d+) (?:\w+ )*?(%\S+|\d+), i1 ")
-_CIRCULAR = re.compile(r"@(?:llvm\.)?(?:sin|cos|tan)(?:\.f64)?\(double (?:\w+ )*?(%[^)]+)\)")
-_REDUCTION = 0.55  # the share of a sine's work that brings its argument within pi/4
+_REGISTERS = 14  # for doubles: a Cortex-M7 or LEON has 16, and the compiler needs a few itself
 _LITERAL = 0.5  # loads: no instruction holds a double, but a register often has it already
+_TRUNCATION = 0.4  # of a conversion: to an integer is the cheaper way
 _INLINE_BYTES = 32  # a longer copy or fill is a call of the library's loop
 _BLOCK_CALL = Operations(integer=30.0, branch=6.0, call=1.0)
 _FILL_BYTE = Operations(memory=2 / WORD_BYTES, integer=1 / WORD_BYTES)
 _COPY_BYTE = Operations(memory=4 / WORD_BYTES, integer=1 / WORD_BYTES)
-# A tuple indexed at run time is a switch: half its cases are tested, and its items spill.
-_CASE = Operations(memory=1.0, integer=1.0, branch=0.25)
+# A tuple indexed at run time is a switch: half its cases are tested, and some items spill.
+_CASE = Operations(memory=0.4, integer=1.0, branch=0.25)
 
 
 def _classes(**members: str) -> dict[str, str]:
@@ -54,6 +54,27 @@ _STEPS = {"icmp": 1.5, "mul": 1.5, "select": 1.5, "copysign": 4.0, "phi": 0.5, "
 _STEPS |= dict.fromkeys(("abs", "smin", "smax", "umin", "umax"), 3.0)
 
 
+class Shortcut(NamedTuple):
+    """A library call that does `share` of its work only when its argument is beyond `limit`."""
+
+    call: re.Pattern[str]
+    kind: str
+    share: float
+    limit: float
+
+
+_ARGUMENT = rf"(double|i64) (?:\w+ )*?({_VALUE})"
+_SHORTCUTS = (
+    Shortcut(
+        re.compile(rf"[@.](?:sin|cos|tan)(?:\.f64)?\({_ARGUMENT}"), "elementary", 0.55, math.pi / 4
+    ),
+    Shortcut(
+        re.compile(rf"[@.]a(?:sin|tan|tan2)(?:\.f64)?\({_ARGUMENT}"), "inverse_trig", 0.6, 1e-9
+    ),
+    Shortcut(re.compile(rf"itofp (?:nneg )?(i64) ({_VALUE})"), "conversion", 0.85, 0.0),
+)
+
+
 class Varying(NamedTuple):
     """Work that depends on an operand: `each` operations for every one of `step`, an i64."""
 
@@ -68,18 +89,20 @@ def _library_block(line: str) -> re.Match[str] | None:
 
 
 def varying_part(line: str, name: str) -> Varying | None:
-    """For a block copy or fill, its bytes; for a sine, whether its argument must be reduced."""
+    """For a block copy or fill, its bytes; for a library call, whether it has no shortcut."""
     if block := _BLOCK.search(line):
         widen = "bitcast" if block[2] == "i64" else "zext"
         setup = [f"  {name} = {widen} {block[2]} {block[3]} to i64"]
         return Varying(setup, name, _FILL_BYTE if block[1] == "set" else _COPY_BYTE)
-    if angle := _CIRCULAR.search(line):
-        setup = [
-            f"  {name}.square = fmul double {angle[1]}, {angle[1]}",
-            f"  {name}.beyond = fcmp ogt double {name}.square, {(math.pi / 4) ** 2!r}",
-            f"  {name} = zext i1 {name}.beyond to i64",
-        ]
-        return Varying(setup, name, Operations(elementary=_REDUCTION))
+    for shortcut in _SHORTCUTS:
+        if call := shortcut.call.search(line):
+            setup = [
+                f"  {name}.x = {'sitofp' if call[1] == 'i64' else 'bitcast'} {call[1]} {call[2]} to double",
+                f"  {name}.square = fmul double {name}.x, {name}.x",
+                f"  {name}.beyond = fcmp ogt double {name}.square, {shortcut.limit**2:.17e}",
+                f"  {name} = zext i1 {name}.beyond to i64",
+            ]
+            return Varying(setup, name, Operations(**{shortcut.kind: shortcut.share}))
     return None
 
 
@@ -88,12 +111,26 @@ class Classifier:
 
     def __init__(self, ir: str) -> None:
         self._defined = set(re.findall(r'^define [^@]*@"?([^"(]+)"?\(', ir, re.M))
+        self._doubles = set(re.findall(rf"\bdouble ({_VALUE})", ir))
+        self._doubles |= set(
+            re.findall(rf"({_VALUE}) = (?:f(?:add|sub|mul|div|neg)|load double|phi double)\b", ir)
+        )
         mentions = Counter(re.findall(_VALUE, ir))
         truncations = Counter(re.findall(rf"= trunc [a-z ]*i64 ({_VALUE})", ir))
         # The upper word of a value that is only ever an index is not computed.
         self._indices = {each for each, uses in truncations.items() if mentions[each] == uses + 1}
 
-    def operations(self, line: str) -> Operations:
+    def block_operations(self, lines: list[str]) -> Operations:
+        """Of a basic block, less its varying parts."""
+        total = Operations(*map(math.fsum, zip(*map(self._operations, lines), strict=True)))
+        work = [line for line in lines if " = phi " not in line]
+        literals = {each for line in work for each in _FLOAT_LITERAL.findall(line)}
+        doubles = [
+            [each for each in re.findall(_VALUE, line) if each in self._doubles] for line in work
+        ]
+        return total._replace(memory=total.memory + _LITERAL * len(literals) + _spills(doubles))
+
+    def _operations(self, line: str) -> Operations:
         found = _INSTRUCTION.fullmatch(line)
         if not found:
             return Operations()
@@ -112,10 +149,9 @@ class Classifier:
             counts[kind] = operands.count("%") - operands.count("ptr %")
         elif kind == "integer":
             counts[kind] = 0.5 if result in self._indices else words * _STEPS.get(name, 1.0)
-        elif _CIRCULAR.search(line):
-            counts[kind] -= _REDUCTION
-        if name != "phi":
-            counts["memory"] += _LITERAL * len(_FLOAT_LITERAL.findall(operands))
+        elif name in ("fptosi", "fptoui") and kind == "conversion":
+            counts[kind] = _TRUNCATION
+        counts[kind] -= sum(each.share for each in _SHORTCUTS if each.call.search(line))
         counts.pop("free", None)
         return Operations(**counts)
 
@@ -126,9 +162,32 @@ class Classifier:
             kind = "call" if callee[1] in self._defined else _FUNCTIONS.get(name, "elementary")
         elif opcode == "br" and not operands.startswith("i1"):
             kind = "free"
+        elif opcode == "frem" and operands.endswith(" 1.000000e+00"):
+            kind = "divide"  # a fractional part needs no library
         elif kind == "conversion" and (words == 1 or _divides_by_shifting(opcode, operands)):
             kind = "integer" if opcode[1:] in ("div", "rem") else "add"
         return name, kind
+
+
+def _spills(doubles: list[list[str]]) -> int:
+    """Stores and loads for want of registers, if the value next needed latest is the one to go."""
+    uses: dict[str, list[int]] = defaultdict(list)
+    for k, values in reversed(list(enumerate(doubles))):
+        for value in dict.fromkeys(values):
+            uses[value].append(k)
+    held: set[str] = set()
+    stored: set[str] = set()
+    loads = 0
+    for values in doubles:
+        for value in dict.fromkeys(values):
+            loads += value in stored and value not in held
+            uses[value].pop()
+            (held.add if uses[value] else held.discard)(value)
+        while len(held) > _REGISTERS:
+            latest = max(held, key=lambda value: (uses[value][-1], value))
+            held.remove(latest)
+            stored.add(latest)
+    return len(stored) + loads
 
 
 def _divides_by_shifting(opcode: str, operands: str) -> bool:
