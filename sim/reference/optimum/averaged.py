@@ -74,15 +74,11 @@ class AveragedSolver:
         refined: list[AveragedAnswer] = []
         for answer in ranked(distinct.values())[:3]:
             # Refinement is dear, and wasted on a transfer so short that it is only a guess.
-            if answer.revolutions < least_revolutions and answer.lowest >= self._transfer.surface:
+            if answer.revolutions < least_revolutions:
                 return answer
-            lifted = self._lift(answer)
-            if lifted.lowest < self._transfer.surface:
-                refined.append(lifted)
-            elif (fine := self._refine(lifted)).converged:
-                return fine
-            else:
-                refined.append(fine)
+            refined.append(self._refine(self._lift(answer)))
+            if refined[-1].converged:
+                break
         return ranked(refined)[0] if refined else None
 
     def steering(self, answer: AveragedAnswer, longitude: Floats) -> Floats:
