@@ -8,7 +8,7 @@ from fsw.messages import Axes
 from fsw.vectors import add, add_scaled, combine, cross, dot, scale
 from sim.truth.environment import Environment, perturbation
 
-# The most that the orbit turns in a step. Classical Runge-Kutta then stays within centimetres a
+# The most that the orbit turns in a step. Classical Runge-Kutta then stays within a metre a
 # day, and a low orbit still takes one step for a 10 s tick.
 STEP_ANGLE_RAD = 0.012
 # Below this, as over a command's latency, one midpoint step is exact to rounding.
