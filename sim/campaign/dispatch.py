@@ -57,8 +57,10 @@ class Dispatcher(contextlib.ExitStack):
             yield name, next(filter(None, tries), crash)
 
     def _connect(self, case_count: int) -> None:
-        import distributed
+        import distributed.utils
 
+        # Dask logs pages of tracebacks for a fault that is then reported here in one line.
+        self.enter_context(distributed.utils.silence_logging_cmgr(logging.CRITICAL))
         address = self._scheduler
         if address is None:
             self._worker_count = self._workers or min(usable_cores(), case_count)
