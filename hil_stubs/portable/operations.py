@@ -96,10 +96,12 @@ def varying_part(line: str, name: str) -> Varying | None:
         return Varying(setup, name, _FILL_BYTE if block[1] == "set" else _COPY_BYTE)
     for shortcut in _SHORTCUTS:
         if call := shortcut.call.search(line):
+            cast = "sitofp" if call[1] == "i64" else "bitcast"
+            limit = format(shortcut.limit**2, ".17e")
             setup = [
-                f"  {name}.x = {'sitofp' if call[1] == 'i64' else 'bitcast'} {call[1]} {call[2]} to double",
+                f"  {name}.x = {cast} {call[1]} {call[2]} to double",
                 f"  {name}.square = fmul double {name}.x, {name}.x",
-                f"  {name}.beyond = fcmp ogt double {name}.square, {shortcut.limit**2:.17e}",
+                f"  {name}.beyond = fcmp ogt double {name}.square, {limit}",
                 f"  {name} = zext i1 {name}.beyond to i64",
             ]
             return Varying(setup, name, Operations(**{shortcut.kind: shortcut.share}))
