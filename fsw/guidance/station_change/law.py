@@ -115,8 +115,6 @@ class StationChange(Law[StationChangeParameters]):
         self._failures = self._plans = 0
         self._trimming = False
         self._drop_plan()
-        if self.parameters.mode == "optimal" and not self.parameters.coast_days:
-            self._ask_for_plan(self._move.least_s)
 
     def guide(self) -> Verdict | None:
         verdict = self._steer()
@@ -158,8 +156,12 @@ class StationChange(Law[StationChangeParameters]):
         elif approach == Approach.STOPPED:
             self.context.events.info("station_trim", reason="e or i is outside its tolerance")
             self._ask_for_plan(move.least_s)
-        elif approach == Approach.NEARLY_BRAKING and self.parameters.mode == "optimal":
-            self._ask_for_plan(move.to_go_s + math.pi / move.rate_rad_s)
+        # Two short tangential burns are the cheapest correction, and leave little eccentricity.
+        elif self.parameters.mode == "optimal" and not move.correcting:
+            if not move.coast_s:
+                self._ask_for_plan(move.least_s)
+            elif approach == Approach.NEARLY_BRAKING:
+                self._ask_for_plan(move.to_go_s + math.pi / move.rate_rad_s)
         return None
 
     def _steer_optimally(self) -> Verdict | None:

@@ -11,6 +11,8 @@ from fsw.navigation.estimate import Estimate
 from fsw.orbits.orbit import Orbit, station_rad, wrap_angle
 from fsw.orbits.target import Target, errors, in_tolerances
 
+_CORRECTION_TOLERANCES = 5.0
+
 
 class Leg(enum.IntEnum):
     UNSTARTED = 0
@@ -40,6 +42,7 @@ class Move(Struct):
     least_s: float
     coast_s: float
     leg: Leg
+    correcting: bool  # the move only mends a small error, as in a hold
     has_coasted: bool
     due_s: float  # there is no hurry to arrive before this
     to_go_s: float  # at the present drift
@@ -86,6 +89,9 @@ def steer_tangentially(estimate: Estimate, target: Target, move: Move, steering:
         move.leg, move.has_coasted, move.due_s = Leg.GATHERING, False, now_s + move.least_s
         move.first_t_s, move.first_mass_kg = now_s, estimate.mass_kg
         move.first_remaining_rad = remaining
+        slight = abs(remaining) <= _CORRECTION_TOLERANCES * target.station.tolerance
+        shift = abs(target.longitude_shift_rad)
+        move.correcting = slight and not 0.0 < shift < 2.0 * abs(remaining)
     full_m_s2 = estimate.acceleration_m_s2
     # Eccentricity makes the real burn stray from the circular one, by about this share.
     reserve = move.reserve + 0.5 * min(full_m_s2 / (move.speed_m_s * move.rate_rad_s), 0.1)

@@ -154,7 +154,13 @@ class AveragedSolver:
         with np.errstate(all="ignore"):
             first = np.zeros(5 + len(free))
             fit = least_squares(
-                conditions, first, jacobian, x_scale=reach, ftol=1e-4, gtol=1e-10, max_nfev=40 if reach > 0.05 else 15
+                conditions,
+                first,
+                jacobian,
+                x_scale=reach,
+                ftol=1e-4,
+                gtol=1e-10,
+                max_nfev=40 if reach > 0.05 else 15,
             )
         aim, free = aim + fit.x[:5] * size, free + fit.x[5:] * free_unit
         end = self._shoot(aim, grid)
