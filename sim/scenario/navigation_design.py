@@ -9,6 +9,8 @@ from sim.scenario.schema import Scenario
 # Typical sizes, on one axis, of the forces that the flight software leaves out.
 _SECTORIAL = 6e-6
 _TIDES_PER_S2 = {"sun": 3.3e-14, "moon": 7e-14}
+# The filter expects a force to change once a revolution, and harmonics change faster.
+_HARMONIC_SPEED = 1.4
 _SUNLIGHT_N_M2 = 5e-6
 _PRECESSION_RAD_S = 3.1e-12
 
@@ -19,7 +21,7 @@ def _harmonics(scenario: Scenario) -> float:
     if environment.pole == "of_date":
         # On board, J2 is about the inertial z axis.
         sizes["j2"] = 1.5 * body.j2 * _PRECESSION_RAD_S * tt_since_j2000_s(scenario.epoch)
-    return math.hypot(*(sizes.get(force, 0.0) for force in environment.forces))
+    return _HARMONIC_SPEED * math.hypot(*(sizes.get(force, 0.0) for force in environment.forces))
 
 
 def navigation_design(scenario: Scenario) -> NavigationDesign:

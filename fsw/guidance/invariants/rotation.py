@@ -68,8 +68,12 @@ def go_on(
     slight = abs(plane.e - pilot.goal_e) < 0.5 * pilot.band_e
     past_apsis = (plane.s_rate >= 0.0) != pilot.rising
     burn_s = math.inf
+    if slight and past_apsis and (plane.s > 1.0) != pilot.rising:
+        pilot.stage = Stage.SETTLED
+        rest(estimate, pilot, steering, (-pilot.push, 0.0, 0.0))
+        return
     if slight and (past_apsis or abs(plane.s_rate) < 0.5 * plane.e):
-        # An arc too short to move the energy is ended by the turn itself.
+        # An arc too short to move the energy is ended by the turn itself, or the latus rectum.
         rate = plane.thrust * abs(1.0 / plane.s - 1.0) / (plane.e * plane.e)
         burn_s = max(wanted_rad * pilot.turning, 0.0) / max(rate, 1e-300) * plane.unit_s
     elif past_apsis:
@@ -93,6 +97,7 @@ def plan_return(estimate: Estimate, target: Target, pilot: Pilot) -> int:
     wanted_rad = errors(orbit, target, estimate.t_s).argp
     slack_rad = _BAND * target.argp.tolerance
     offered_rad = -arc_turn_rad(plane.s, plane.s_rate, -plane.thrust, 0.0)
+    offered_rad = offered_rad if plane.s > 1.0 and offered_rad > 0.0 else 0.0
     ratio = math.sqrt(math.sqrt(max(pilot.farthest_m / orbit.p_m, 2.0)))
     s, most_rad, least_rad = 1.0, 0.0, 0.0
     for _ in range(5):

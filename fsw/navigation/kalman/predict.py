@@ -110,6 +110,8 @@ def predict(
     """One step towards the frame's time; on reaching it, a look for a new fix."""
     if books.t_ns < frame.t_ns or not log.tracking:
         keep_books(books, frame, command)
+        # Catching up on a long gap would take a slowed processor longer than the gap.
+        log.tracking = log.tracking and frame.t_ns - kalman.t_ns <= log.stale_ns
         push = scale(books.axis, books.push_m_s2)
         age_s = max((kalman.t_ns - kalman.past_t_ns) * 1e-9, books.span_s, 1e-9)
         kalman.unsteady_m_s2 *= 1.0 - 0.5 * books.span_s / age_s

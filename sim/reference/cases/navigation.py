@@ -4,8 +4,8 @@ The normalised estimation error squared of position and velocity is chi-square w
 freedom if the covariance is right.
 """
 
+import itertools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from sim.flight import Hooks, fly
 from sim.ports import Bench
 from sim.reference.figure import Figure
 from sim.scenario.check import check
+from sim.scenario.schema import Scenario
 
 RUNS = 30
 _FREEDOM = 6
@@ -25,8 +26,8 @@ _ORBITS = {
 }
 
 
-def final_normalised_error(changes: dict[str, Any]) -> float:
-    """At the end of `gto_to_geo`, with these changes."""
+def final_normalised_error(scenario: Scenario) -> float:
+    """At the last tick before `max_days`."""
     found: list[float] = []
 
     def watch(port: FlightComputer, bench: Bench) -> FlightComputer:
@@ -45,26 +46,26 @@ def final_normalised_error(changes: dict[str, Any]) -> float:
         port.exchange = exchange_and_compare  # type: ignore[method-assign]
         return port
 
-    fly(check("gto_to_geo", changes), hooks=Hooks(wrap_port=watch))
+    fly(scenario, hooks=Hooks(wrap_port=watch))
     return found[-1]
 
 
-def mean_normalised_error(orbit: str, thrusting: bool) -> float:
-    """Each run starts elsewhere, so that the unmodelled forces differ as the noise does."""
-    errors = []
-    for seed in range(RUNS):
+def mean_normalised_error(orbit: str, thrusting: bool, seeds: range) -> float:
+    """Of `gto_to_geo`'s spacecraft. Each run starts elsewhere, so that the forces differ too."""
+    changes = {
+        "max_days": 0.1,
+        "initial": _ORBITS[orbit],
+        "target": {"a_km": 60000, "elements": "osculating"},
+        "guidance.law": "qlaw",
+        "flight_computer.tick_s": 20,
+        "telecommands": [] if thrusting else [{"at_s": 0, "kind": "safe"}],
+    }
+    scenario, errors = check("gto_to_geo", changes), []
+    for seed in seeds:
         raan, argp, anomaly = np.random.default_rng(seed).uniform(0, 360, 3).tolist()
         place = {"raan_deg": raan, "argp_deg": argp, "true_anomaly_deg": anomaly}
-        changes = {
-            "seed": seed,
-            "max_days": 0.125,
-            "initial": _ORBITS[orbit] | place,
-            "target": {"a_km": 60000},
-            "guidance.law": "qlaw",
-            "flight_computer.tick_s": 20,
-            "telecommands": [] if thrusting else [{"at_s": 0, "kind": "safe"}],
-        }
-        errors.append(final_normalised_error(changes))
+        drawn = {"seed": seed, "initial": scenario.initial.model_copy(update=place)}
+        errors.append(final_normalised_error(scenario.model_copy(update=drawn)))
     return float(np.mean(errors))
 
 
@@ -72,9 +73,8 @@ def figures() -> Iterator[Figure]:
     from scipy.stats import chi2
 
     low, high = (float(bound) / RUNS for bound in chi2.interval(0.95, _FREEDOM * RUNS))
-    for orbit in _ORBITS:
-        for thrusting in (True, False):
-            case = f"filter, {orbit}, {'thrusting' if thrusting else 'coasting'}"
-            quantity = f"normalised error squared, mean of {RUNS} runs"
-            ours = mean_normalised_error(orbit, thrusting)
-            yield Figure(case, quantity, "chi-square", _FREEDOM, ours, low, high)
+    for k, (orbit, thrusting) in enumerate(itertools.product(_ORBITS, (True, False))):
+        case = f"filter, {orbit}, {'thrusting' if thrusting else 'coasting'}"
+        quantity = f"normalised error squared, mean of {RUNS} runs"
+        ours = mean_normalised_error(orbit, thrusting, range(k * RUNS, (k + 1) * RUNS))
+        yield Figure(case, quantity, "chi-square", _FREEDOM, ours, low, high)
