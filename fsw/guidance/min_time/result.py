@@ -17,6 +17,8 @@ def _judge_progress(route: Route) -> None:
     marked_m_s = route.marked_delta_v_m_s
     due = marked_m_s > 0.0 and spent_m_s > min(0.2 * marked_m_s + revolution_m_s, marked_m_s)
     route.astray = due and marked_m_s - route.delta_v_m_s < LEAST_PROGRESS * spent_m_s
+    # The first plans grow as they learn of shadow and drift.
+    route.marked_delta_v_m_s = max(marked_m_s, route.delta_v_m_s)
     if due or marked_m_s == 0.0:
         route.marked_delta_v_m_s, route.marked_mass_kg = route.delta_v_m_s, route.mass_kg
 

@@ -18,8 +18,13 @@ FAILED_SEARCHES = 50  # in a row
 def new_burn(context: LawContext) -> Burn:
     vehicle = context.vehicle
     hindered = vehicle.start_delay_s or vehicle.least_on_s or vehicle.least_off_s
+    slews = math.isfinite(vehicle.slew_rate_rad_s)
+    turn_rad = min(vehicle.pointing_tolerance_rad, vehicle.slew_rate_rad_s * context.period_s)
     return Burn(
-        tick_s=context.period_s, start_delay_s=vehicle.start_delay_s, may_pulse=not hindered
+        tick_s=context.period_s,
+        start_delay_s=vehicle.start_delay_s,
+        most_turn_rad=0.7 * turn_rad if slews else math.inf,
+        may_pulse=not hindered,
     )
 
 

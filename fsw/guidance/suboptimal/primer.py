@@ -13,6 +13,7 @@ SAMPLES = 4  # of the direction in a tick
 REVERSAL = 0.9
 # The periapsis may fall to its floor no faster than in this many ticks.
 BRAKING_TICKS = 4.0
+LEAST_LAG_COSINE = 0.7
 
 
 class Burn(Struct):
@@ -21,6 +22,7 @@ class Burn(Struct):
     tick_s: float
     start_delay_s: float
     least_periapsis_m: float
+    most_turn_rad: float  # in a tick, without losing the pointing that lets the thruster fire
     may_pulse: bool  # the thruster can stop and start again within a tick
     plan_t_ns: int
     duration_s: float  # from `plan_t_ns`
@@ -60,13 +62,25 @@ def _spare_periapsis(orbit: Orbit, direction: Vector, impulse_m_s: float, floor_
 
 
 @routine
+def _follow_slowly(last: Vector, wanted: Vector, most_rad: float) -> Vector:
+    """Lag a fast turn, since thrust a little off beats none. A reversal is left to a slew."""
+    cosine = dot(last, wanted)
+    aside = add_scaled(wanted, last, -cosine)
+    sine = norm(aside)
+    if cosine < LEAST_LAG_COSINE or sine <= most_rad:
+        return wanted
+    return unit(add_scaled(last, aside, most_rad / sine))
+
+
+@routine
 def fire(steering: Steering, estimate: Estimate, burn: Burn, mean_direction: Vector) -> int:
     """Thrust for this tick of a plan. Returns 1 if the plan has run out."""
     left_s = burn.duration_s - (estimate.t_ns - burn.plan_t_ns) * 1e-9
     impulse_m_s = estimate.acceleration_m_s2 * burn.tick_s
-    direction = _spare_periapsis(
-        estimate.orbit, unit(mean_direction), impulse_m_s, burn.least_periapsis_m
-    )
+    direction = unit(mean_direction)
+    if burn.most_turn_rad < 1.0 and estimate.mass_kg < burn.mass_kg:
+        direction = _follow_slowly(unit(steering.direction), direction, burn.most_turn_rad)
+    direction = _spare_periapsis(estimate.orbit, direction, impulse_m_s, burn.least_periapsis_m)
     off_s = math.inf if left_s > 0.0 else 0.0
     if burn.fine and left_s > 0.0:
         length = norm(mean_direction)
