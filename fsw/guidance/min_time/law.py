@@ -9,6 +9,7 @@ import math
 from typing import Any
 
 from fsw.guidance.law import Law, LawContext, Verdict
+from fsw.guidance.min_time.arc_planner import ArcPlanner
 from fsw.guidance.min_time.parameters import MinTimeParameters
 from fsw.guidance.min_time.planner import RoutePlanner
 from fsw.guidance.min_time.route import Route, Stage
@@ -25,6 +26,8 @@ from fsw.vehicle import Body, Vehicle
 
 MOST_ECCENTRICITY = 0.95
 CEILING_RADII = 40.0
+# As shares of the orbital speed: a change worth an arc, and what an arc leaves to `suboptimal`.
+ARC_CHANGE, ARC_REMAINDER = 0.25, 0.02
 STALE_SHARE = 0.2  # of its time to go, after which a plan no longer steers
 
 
@@ -60,6 +63,7 @@ class MinTime(Law[MinTimeParameters]):
         self._planner = RoutePlanner(context, route, primer)
         self._steer = context.meter.bind(steer, context.estimate, primer, context.steering)
         self._steering_ns = max(self._steer.call_ns, self._qlaw.least_budget_ns())
+        self._arcs: ArcPlanner | None = None
         self._plans = self._failures = 0
         self.start()
 
@@ -89,15 +93,16 @@ class MinTime(Law[MinTimeParameters]):
         self._finisher.start()
         self._planner.forget()
         self._burn.least_periapsis_m = periapsis_floor_m(self.context.target, self._floor_m)
-        self._following = False
+        self._following = self._on_arc = False
+        self._arc_tries = 2
         self._due_ns = self._stale_ns = 0
         self._rest_revolutions = 0.5
 
     def guide(self) -> Verdict | None:
-        if self._finisher.guide(self._steering_ns):
+        if self._guide_on_arc() if self._on_arc else self._finisher.guide(self._steering_ns):
             return None
         now_ns = self._estimate.t_ns
-        if now_ns >= self._due_ns:
+        if now_ns >= self._due_ns and not self._on_arc:
             self._plan()
         if now_ns < self._stale_ns:
             self._steer.run()
@@ -108,6 +113,30 @@ class MinTime(Law[MinTimeParameters]):
 
     def summary(self) -> dict[str, Any]:
         return {"plans": self._plans, "failed_plans": self._failures}
+
+    def _guide_on_arc(self) -> bool:
+        """True if the arc has written the steering."""
+        arcs, now_ns = self._arcs, self._estimate.t_ns
+        assert arcs is not None
+        if failure := arcs.work():
+            self.context.events.warning("arc_failed", reason=failure)
+        if failure or 0 < arcs.arrival_ns <= now_ns + self._remainder_ns:
+            self._on_arc = False
+            self._planner.forget()
+        if not arcs.arrival_ns:
+            return False
+        self._following, self._stale_ns = False, 0
+        arcs.steer.run()
+        return True
+
+    def _try_arc(self) -> None:
+        """Its kernels are bound only now, since few transfers need them compiled."""
+        route = self._route
+        self._arc_tries -= 1
+        self._arcs = self._arcs or ArcPlanner(self.context, route, self._steering_ns)
+        self._on_arc = self._arcs.least_budget_ns() <= self.context.budget_ns
+        self._arcs.start(self._burn.least_periapsis_m)
+        self._remainder_ns = int(route.time_to_go_s * ARC_REMAINDER / route.change * 1e9)
 
     def _plan(self) -> None:
         context, route = self.context, self._route
@@ -147,6 +176,10 @@ class MinTime(Law[MinTimeParameters]):
                 iterations=route.iterations,
                 time_to_go_s=route.time_to_go_s,
             )
+
+        few = route.sweep_rad <= math.tau * self.parameters.unaveraged_revolutions
+        if few and route.change >= ARC_CHANGE and self._arc_tries:
+            self._try_arc()
 
     def _fall_back(self, event: str, reason: str) -> None:
         self.context.events.warning(event, reason=reason, steering="qlaw")

@@ -125,9 +125,9 @@ def _sweep(route: Route, leg: Leg, start: Five, end: Five) -> tuple[float, float
 
 @routine
 def _judge(route: Route) -> None:
-    """Keep the route if it is cheaper than the last, or else try a shorter step."""
+    """Keep the route if it is no dearer than the last, or else try a shorter step."""
     route.iterations += 1
-    if route.energy < route.accepted_energy:
+    if route.energy < route.accepted_energy * (1.0 + SWEEP_TOLERANCE):
         route.accepted_energy = route.energy
         route.stage, route.leg = Stage.LINK, LEGS - 1
     elif route.iterations >= route.most_iterations or route.accepted_energy == math.inf:

@@ -26,6 +26,12 @@ class MinTimeParameters(Settings):
         description="A radius that no plan goes far over, unless the start or the target does; "
         "40 radii of the body if left out",
     )
+    unaveraged_revolutions: float = Field(
+        2.5,
+        ge=0,
+        le=4,
+        description="A large change with no more than this to go is planned without averaging",
+    )
     finish_revolutions: float = Field(
         2.0, gt=0, description="`suboptimal` takes over with this much thrusting to go"
     )

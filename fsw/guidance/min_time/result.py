@@ -39,7 +39,7 @@ def publish(route: Route, start: Five, worth: Five, primer: Primer) -> None:
     kept[3], kept[4] = about_x, about_y
 
     # The rocket equation, leg by leg. Durations move half way, or J2's drift could hunt.
-    route.delta_v_m_s = route.time_to_go_s = 0.0
+    route.delta_v_m_s = route.time_to_go_s = route.sweep_rad = 0.0
     acceleration = route.acceleration_m_s2
     for k in range(LEGS):
         leg = route.legs[k]
@@ -48,6 +48,10 @@ def publish(route: Route, start: Five, worth: Five, primer: Primer) -> None:
         duration_s = delta_v_m_s / (acceleration * growth)
         acceleration *= growth / max(2.0 - growth, 0.1)
         leg.duration += 0.5 * (duration_s * route.speed_m_s / route.length_m - leg.duration)
+        motion = (0.5 * (leg.orbit[SPEED] + route.legs[k + 1].orbit[SPEED])) ** 3
+        leg.sweep_rad = motion * duration_s * route.speed_m_s / route.length_m
+        route.sweep_rad += leg.sweep_rad
         route.delta_v_m_s += delta_v_m_s
         route.time_to_go_s += duration_s
+    route.change = route.delta_v_m_s / (route.speed_m_s * speed)
     _judge_progress(route)

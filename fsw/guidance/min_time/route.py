@@ -40,6 +40,7 @@ class Leg(Struct):
     accepted_orbit: Floats = array(ELEMENTS)
     accepted_costate: Floats = array(ELEMENTS)
     delta_v: float
+    sweep_rad: float  # the angle flown
     duration: float  # for J2's drift; held during a solution
     light: Floats = array(NODES)  # the share of thrust at each node; held likewise
     curvature: Floats = array(ELEMENTS, ELEMENTS + 1)  # of H^2/2 in the costate, and the residual
@@ -91,8 +92,10 @@ class Route(Struct):
     accepted_energy: float
     stride: float  # the share of the Newton step being tried
     delta_v_m_s: float
+    change: float  # that delta-v, over the present circular speed
     time_to_go_s: float
     revolution_s: float
+    sweep_rad: float
     astray: bool  # flying the plans has not brought the target nearer
     marked_delta_v_m_s: float  # to go, when progress was last judged; 0 at first
     marked_mass_kg: float
