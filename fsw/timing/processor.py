@@ -12,6 +12,7 @@ class Operations(NamedTuple):
     multiply: float = 0.0
     divide: float = 0.0
     sqrt: float = 0.0
+    multiply_add: float = 0.0  # a product that feeds only a sum, and that sum
     compare: float = 0.0  # of two floats
     elementary: float = 0.0  # sin, cos, tan, exp, log, fmod
     inverse_trig: float = 0.0

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from fsw.kernels.struct import WORD_BYTES
 from fsw.timing.processor import Operations
+from hil_stubs.portable.registers import spills
 
 _VALUE = r'%(?:"[^"]*"|[\w.$-]+)'
 _INSTRUCTION = re.compile(rf"\s+(?:({_VALUE}) = )?(?:(?:tail|musttail|notail) )?(\w+) ?(.*)")
 _CALLEE = re.compile(r'@"?([^"(]+)"?\(')
 _FLOAT_LITERAL = re.compile(r"(?<![\w.%])(?:-?\d\.\d+e[+-]\d+|0x[0-9A-F]{16})\b")
 _BLOCK = re.compile(r"@llvm\.mem(cpy|move|set)\S*\(.*, (i\d+) (?:\w+ )*?(%\S+|\d+), i1 ")
-_REGISTERS = 14  # for doubles: a Cortex-M7 or LEON has 16, and the compiler needs a few itself
 _LITERAL = 0.5  # loads: no instruction holds a double, but a register often has it already
 _TRUNCATION = 0.4  # of a conversion: to an integer is the cheaper way
 _INLINE_BYTES = 32  # a longer copy or fill is a call of the library's loop
@@ -117,7 +117,7 @@ class Classifier:
         self._doubles |= set(
             re.findall(rf"({_VALUE}) = (?:f(?:add|sub|mul|div|neg)|load double|phi double)\b", ir)
         )
-        mentions = Counter(re.findall(_VALUE, ir))
+        self._mentions = mentions = Counter(re.findall(_VALUE, ir))
         truncations = Counter(re.findall(rf"= trunc [a-z ]*i64 ({_VALUE})", ir))
         # The upper word of a value that is only ever an index is not computed.
         self._indices = {each for each, uses in truncations.items() if mentions[each] == uses + 1}
@@ -127,10 +127,26 @@ class Classifier:
         total = Operations(*map(math.fsum, zip(*map(self._operations, lines), strict=True)))
         work = [line for line in lines if " = phi " not in line]
         literals = {each for line in work for each in _FLOAT_LITERAL.findall(line)}
-        doubles = [
-            [each for each in re.findall(_VALUE, line) if each in self._doubles] for line in work
-        ]
-        return total._replace(memory=total.memory + _LITERAL * len(literals) + _spills(doubles))
+        pairs = self._multiply_adds(work)
+        return total._replace(
+            add=total.add - pairs,
+            multiply=total.multiply - pairs,
+            multiply_add=pairs,
+            memory=total.memory + _LITERAL * len(literals) + self._spills(lines),
+        )
+
+    def _spills(self, lines: list[str]) -> int:
+        named = [re.findall(_VALUE, line.partition(" = phi ")[0]) for line in lines]
+        doubles = [[each for each in values if each in self._doubles] for values in named]
+        here = Counter(each for values in doubles for each in values)
+        made = {line.partition(" = ")[0].strip() for line in lines}
+        return spills(doubles, {k for k in made & set(here) if here[k] < self._mentions[k]})
+
+    def _multiply_adds(self, lines: list[str]) -> int:
+        products = {line.split(" = ")[0].strip() for line in lines if " = fmul " in line}
+        used_once = {each for each in products if self._mentions[each] == 2}
+        sums = (line for line in lines if " = fadd " in line or " = fsub " in line)
+        return sum(not used_once.isdisjoint(re.findall(_VALUE, line)) for line in sums)
 
     def _operations(self, line: str) -> Operations:
         found = _INSTRUCTION.fullmatch(line)
@@ -169,27 +185,6 @@ class Classifier:
         elif kind == "conversion" and (words == 1 or _divides_by_shifting(opcode, operands)):
             kind = "integer" if opcode[1:] in ("div", "rem") else "add"
         return name, kind
-
-
-def _spills(doubles: list[list[str]]) -> int:
-    """Stores and loads for want of registers, if the value next needed latest is the one to go."""
-    uses: dict[str, list[int]] = defaultdict(list)
-    for k, values in reversed(list(enumerate(doubles))):
-        for value in dict.fromkeys(values):
-            uses[value].append(k)
-    held: set[str] = set()
-    stored: set[str] = set()
-    loads = 0
-    for values in doubles:
-        for value in dict.fromkeys(values):
-            loads += value in stored and value not in held
-            uses[value].pop()
-            (held.add if uses[value] else held.discard)(value)
-        while len(held) > _REGISTERS:
-            latest = max(held, key=lambda value: (uses[value][-1], value))
-            held.remove(latest)
-            stored.add(latest)
-    return len(stored) + loads
 
 
 def _divides_by_shifting(opcode: str, operands: str) -> bool:

@@ -15,7 +15,7 @@ from typing import Any
 from fsw.kernels import Kernel, Struct
 from fsw.kernels.struct import Field
 from hil_stubs.host.fingerprint import dependencies
-from hil_stubs.portable import operations
+from hil_stubs.portable import operations, registers
 
 _IGNORED = {"annotation", "returns", "decorator_list", "type_comment", "kind"}
 _FLOAT = re.compile(r"-?\d+(?:\.\d+(?:e[+-]\d+)?|e[+-]\d+)")
@@ -74,6 +74,7 @@ def source_hash(kernel: Kernel) -> str:
         sorted(repr(_outline(tree)) for tree in trees),
         sorted({_FLOAT.sub(_without_last_digits, constant) for constant in constants}),
         _layout(kernel, trees),
-        _outline(_tree(operations)),  # a change in how operations are counted makes all stale
+        # A change in how operations are counted makes every kernel stale.
+        _outline([_tree(operations), _tree(registers)]),
     )
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

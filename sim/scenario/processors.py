@@ -30,6 +30,7 @@ class Figure(Settings):
 
 
 _CLASSES: dict[str, Any] = dict.fromkeys(Operations._fields, (Figure, ...))
+_CLASSES["multiply_add"] = (Figure | None, None)
 _Costs = create_model("Costs", __base__=Settings, **_CLASSES)
 
 
@@ -43,7 +44,8 @@ class Profile(Settings):
 
 
 def operations_of(costs: Any) -> Operations:
-    return Operations(*(getattr(costs, name).value for name in Operations._fields))
+    given = {name: figure.value for name, figure in costs if figure is not None}
+    return Operations(**{"multiply_add": given["add"] + given["multiply"]} | given)
 
 
 def _bundled_profile(name: str, key: str) -> Path:

@@ -32,20 +32,20 @@ OVERHEAD = ("memory", "integer", "branch", "call")
 _CALLS_EACH = 12
 _CONDITIONS = "eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le"
 
-# The classes that an instruction serves, by the first pattern that its mnemonic matches.
+# The class that an instruction serves, by the first pattern that its mnemonic matches.
 _MNEMONICS = {
-    r"v(n?ml[as]|fn?m[as])": ("add", "multiply"),
-    r"v(add|sub|cvt|rint)": ("add",),
-    r"vn?mul": ("multiply",),
-    r"vdiv": ("divide",),
-    r"vsqrt": ("sqrt",),
-    r"vcmp|vmrs": ("compare",),
-    r"v?(ld|st)": ("memory",),
-    r"v?(push|pop)|bx": ("call",),
-    r"vmov\w*\.f64": ("moving",),  # between registers, mostly to feed an addition or a product
-    r"bl$|vmov$": ("passing",),  # a double moves to and from integer registers for a library call
-    rf"cbn?z|tb[bh]|b({_CONDITIONS})?(\.[nw])?$": ("branch",),
-    r"": ("integer",),
+    r"v(n?ml[as]|fn?m[as])": "multiply_add",
+    r"v(add|sub|cvt|rint)": "add",
+    r"vn?mul": "multiply",
+    r"vdiv": "divide",
+    r"vsqrt": "sqrt",
+    r"vcmp|vmrs": "compare",
+    r"v?(ld|st)": "memory",
+    r"v?(push|pop)|bx": "call",
+    r"vmov\w*\.f64": "moving",  # between registers, mostly to feed an addition or a product
+    r"bl$|vmov$": "passing",  # a double moves to and from integer registers for a library call
+    rf"cbn?z|tb[bh]|b({_CONDITIONS})?(\.[nw])?$": "branch",
+    r"": "integer",
 }
 _FUNCTIONS = {
     "inverse_trig": r"a(sin|cos|tan)[2h]?$",
@@ -98,8 +98,8 @@ def observe(observed: Kernel, calls: list[Call]) -> Observation:
     return Observation(Operations(*operations), mixes)
 
 
-def _served(mnemonic: str) -> tuple[str, ...]:
-    return next(kinds for pattern, kinds in _MNEMONICS.items() if re.match(pattern, mnemonic))
+def _served(mnemonic: str) -> str:
+    return next(kind for pattern, kind in _MNEMONICS.items() if re.match(pattern, mnemonic))
 
 
 def _pooled(observations: list[Observation], place: str) -> tuple[Operations, dict[str, float]]:
@@ -125,21 +125,21 @@ def own_instructions(observations: list[Observation]) -> Operations:
     operations, mix = _pooled(observations, "own")
     served: dict[str, float] = defaultdict(float)
     for mnemonic, count in mix.items():
-        for kind in _served(mnemonic):
-            served[kind] += count / len(_served(mnemonic))
+        served[_served(mnemonic)] += count
     passing = served["passing"] / sum(getattr(operations, name) for name in LIBRARY)
     counts = operations._asdict()
-    for kind in ("add", "multiply"):
-        served[kind] += served["moving"] * counts[kind] / (operations.add + operations.multiply)
+    arithmetic = ("add", "multiply", "multiply_add")
+    for kind in arithmetic:
+        served[kind] += served["moving"] * counts[kind] / sum(map(counts.__getitem__, arithmetic))
     return Operations(*(passing if k in LIBRARY else served[k] / counts[k] for k in counts))
 
 
 def _cycles_of(mnemonic: str, cycles: Operations) -> float:
     """Floating point at its latency; else one cycle, or two for memory and jumps."""
-    kinds = _served(mnemonic)
-    if mnemonic == "vmrs" or kinds[0] in ("integer", "moving", "passing"):
+    kind = _served(mnemonic)
+    if mnemonic == "vmrs" or kind in ("integer", "moving", "passing"):
         return 1.0
-    return sum(2.0 if kind in OVERHEAD else getattr(cycles, kind) for kind in kinds)
+    return 2.0 if kind in OVERHEAD else float(getattr(cycles, kind))
 
 
 def _line(name: str, value: float, source: str, estimate: bool) -> str:

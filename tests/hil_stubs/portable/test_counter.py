@@ -63,7 +63,8 @@ def call_of(struct, *integers):
 def test_each_class_of_arithmetic_is_counted_as_written():
     status, counts = counter_of(one_of_each).run(call_of(Point(x=3.0, y=4.0)))
     assert status == 7
-    assert (counts.add, counts.multiply, counts.divide, counts.sqrt) == (1, 2, 1, 1)
+    assert (counts.add, counts.multiply, counts.multiply_add) == (0, 1, 1)
+    assert (counts.divide, counts.sqrt) == (1, 1)
     assert (counts.elementary, counts.inverse_trig, counts.power) == (1, 1, 1)
     assert counts.memory == 4
 
@@ -103,7 +104,7 @@ def test_a_sine_that_needs_no_reduction_costs_less():
 
 
 def test_without_inputs_every_block_is_counted_once():
-    assert counter_of(one_of_each).every_block_once().call.multiply == 2
+    assert counter_of(one_of_each).every_block_once().call.sqrt == 1
 
 
 def test_a_struct_within_another_still_overlaps_it_in_a_recording():

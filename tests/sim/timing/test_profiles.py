@@ -17,7 +17,8 @@ PUBLISHED = {
 def test_a_profile_has_its_latencies_and_a_source_for_every_figure(name):
     processor, profile = load_processor(name), load_profile(name)
     assert (processor.clock_mhz, *processor.cycles[:4]) == PUBLISHED[name]
-    for _, figure in profile.cycles:
+    assert processor.cycles.multiply_add == processor.cycles.add + processor.cycles.multiply
+    for figure in filter(None, dict(profile.cycles).values()):
         assert figure.source
         assert figure.estimate != figure.source.startswith("Latency in GCC")
 
