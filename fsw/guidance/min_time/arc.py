@@ -19,7 +19,8 @@ STEPS = 40
 # The state is a route's five elements, then the cost: the time, times the first acceleration.
 COST, STATES = ELEMENTS, ELEMENTS + 1
 Six = tuple[float, float, float, float, float, float]
-FLOOR_SOFTNESS = 0.02  # with the periapsis this share under its floor, time counts double
+MOST_EXCESS = 2.5  # an arc that takes this many times as long as the route has gone wrong
+FLOOR_SOFTNESS = 0.03  # with the periapsis this share under its floor, time counts half again
 
 
 class Course(Struct):
@@ -48,6 +49,7 @@ class Arc(Struct):
     accepted: Course
     damping: float
     weight: float  # of the squared miss
+    most_cost: float
     merit: float
     miss: float
     time_to_go_s: float
@@ -94,6 +96,7 @@ def rates_by_longitude(arc: Arc, state: Six, place: tuple[float, float], thrust:
     work = (ex * sine - ey * cosine) * thrust[0] + w * thrust[1]
     tilt = 0.5 * push * (1.0 + qx * qx + qy * qy) * inverse_w * thrust[2]
     under = max(1.0 - (1.0 - math.sqrt(e_square)) / (speed * speed * arc.floor), 0.0)
+    under *= 1.0 / FLOOR_SOFTNESS
     return (
         -acceleration * time * work / (speed * root_p),
         push * (sine * thrust[0] + (((w + 1.0) * cosine + ex) * thrust[1] - ey * lean) * inverse_w),
@@ -101,7 +104,7 @@ def rates_by_longitude(arc: Arc, state: Six, place: tuple[float, float], thrust:
         * (-cosine * thrust[0] + (((w + 1.0) * sine + ey) * thrust[1] + ex * lean) * inverse_w),
         tilt * cosine,
         tilt * sine,
-        arc.acceleration * time * (1.0 + (under * (1.0 / FLOOR_SOFTNESS)) ** 2),
+        arc.acceleration * time * (1.0 + under * under / (1.0 + under)),
     )
 
 
@@ -174,7 +177,10 @@ def outline(estimate: Estimate, route: Route, arc: Arc) -> int:
         shape = shape_of(leg.orbit[1], leg.orbit[2])
         cosine, sine = eccentric_place(shape, math.cos(longitude), math.sin(longitude))
         direct(course, step, primer_of(rates_at(shape, cosine, sine), five(leg.costate)))
-    arc.damping = 1.0
+    arc.damping, arc.most_cost = (
+        1.0,
+        MOST_EXCESS * route.time_to_go_s * route.acceleration_m_s2 / route.speed_m_s,
+    )
     for row in range(ELEMENTS):
         arc.proposed[row] = 0.0
     return 0

@@ -125,7 +125,7 @@ def roll(route: Route, arc: Arc, flown: Flown) -> int:
     cost, stuck = arc.outcome[COST], arc.damping > MOST_DAMPING
     spent = stuck or arc.iterations >= arc.most_iterations
     settled = better and saving < SAVING * cost and miss < MISS * cost
-    if settled or (spent and arc.miss < 5.0 * MISS * cost):
+    if cost < arc.most_cost and (settled or (spent and arc.miss < 3.0 * MISS * cost)):
         arc.time_to_go_s = cost * route.speed_m_s / route.acceleration_m_s2
         flown.course, flown.burn.plan_t_ns = arc.accepted, route.t_ns
         return Verdict.FOUND.value

@@ -27,7 +27,8 @@ from fsw.vehicle import Body, Vehicle
 MOST_ECCENTRICITY = 0.95
 CEILING_RADII = 40.0
 # As shares of the orbital speed: a change worth an arc, and what an arc leaves to `suboptimal`.
-ARC_CHANGE, ARC_REMAINDER = 0.25, 0.02
+ARC_CHANGE, ARC_REMAINDER = 0.1, 0.02
+ARC_TRIES = 5
 STALE_SHARE = 0.2  # of its time to go, after which a plan no longer steers
 
 
@@ -45,9 +46,7 @@ class MinTime(Law[MinTimeParameters]):
         self._floor_m = floor_km * 1e3 if floor_km else body.radius_m + clearance_m
         changes = {"hand_over": False, "least_periapsis_km": self._floor_m / 1e3}
         self._qlaw = QLaw(context, fallback.model_copy(update=changes))
-        self._finisher = Finisher(
-            context, parameters.finish_revolutions, self._floor_m, small.largest_change
-        )
+        self._finisher = Finisher(context, parameters.finish_revolutions, self._floor_m, ARC_CHANGE)
         self._route = route = Route(
             most_iterations=parameters.most_iterations,
             exhaust_speed_m_s=context.vehicle.exhaust_speed_m_s,
@@ -63,7 +62,10 @@ class MinTime(Law[MinTimeParameters]):
         self._planner = RoutePlanner(context, route, primer)
         self._steer = context.meter.bind(steer, context.estimate, primer, context.steering)
         self._steering_ns = max(self._steer.call_ns, self._qlaw.least_budget_ns())
-        self._arcs: ArcPlanner | None = None
+        # Few transfers need an arc's kernels compiled, so they are bound only if they may.
+        self._arcs = (
+            ArcPlanner(context, route, self._steering_ns) if self._thrust_is_strong() else None
+        )
         self._plans = self._failures = 0
         self.start()
 
@@ -94,7 +96,7 @@ class MinTime(Law[MinTimeParameters]):
         self._planner.forget()
         self._burn.least_periapsis_m = periapsis_floor_m(self.context.target, self._floor_m)
         self._following = self._on_arc = False
-        self._arc_tries = 2
+        self._arc_tries, self._arc_due_ns = ARC_TRIES, 0
         self._due_ns = self._stale_ns = 0
         self._rest_revolutions = 0.5
 
@@ -114,6 +116,12 @@ class MinTime(Law[MinTimeParameters]):
     def summary(self) -> dict[str, Any]:
         return {"plans": self._plans, "failed_plans": self._failures}
 
+    def _thrust_is_strong(self) -> bool:
+        orbit, target = self._estimate.orbit, self.context.target
+        size_m = max(target.a.value, target.p.value) or orbit.a_m
+        over_gravity = self._estimate.acceleration_m_s2 * size_m**2 / orbit.mu_m3_s2
+        return over_gravity * math.tau * self.parameters.unaveraged_revolutions >= ARC_CHANGE
+
     def _guide_on_arc(self) -> bool:
         """True if the arc has written the steering."""
         arcs, now_ns = self._arcs, self._estimate.t_ns
@@ -130,9 +138,9 @@ class MinTime(Law[MinTimeParameters]):
         return True
 
     def _try_arc(self) -> None:
-        """Its kernels are bound only now, since few transfers need them compiled."""
         route = self._route
         self._arc_tries -= 1
+        self._arc_due_ns = route.t_ns + int(STALE_SHARE * route.time_to_go_s * 1e9)
         self._arcs = self._arcs or ArcPlanner(self.context, route, self._steering_ns)
         self._on_arc = self._arcs.least_budget_ns() <= self.context.budget_ns
         self._arcs.start(self._burn.least_periapsis_m)
@@ -176,9 +184,13 @@ class MinTime(Law[MinTimeParameters]):
                 iterations=route.iterations,
                 time_to_go_s=route.time_to_go_s,
             )
-
         few = route.sweep_rad <= math.tau * self.parameters.unaveraged_revolutions
-        if few and route.change >= ARC_CHANGE and self._arc_tries:
+        if (
+            few
+            and route.change >= ARC_CHANGE
+            and self._arc_tries
+            and route.t_ns >= self._arc_due_ns
+        ):
             self._try_arc()
 
     def _fall_back(self, event: str, reason: str) -> None:
