@@ -10,10 +10,9 @@ import math
 from fsw.guidance.qlaw.direction import Curvature
 from fsw.guidance.qlaw.rates import Slope, add_slope, set_slope
 from fsw.guidance.qlaw.survey import ELEMENT_COUNT, SIZE, Survey, aimed_periapsis_m, take_survey
-from fsw.kernels import Floats, Struct, Vector, array, routine
+from fsw.kernels import Floats, Struct, array, routine
 from fsw.orbits.orbit import Orbit, mean_motion_rad_s
 from fsw.orbits.target import Target
-from fsw.vectors import add_scaled, scale
 
 # The periapsis has a cusp at e = 0, which would make the thrust jump; this rounds it off.
 _ROUNDING_E = 1e-3
@@ -87,18 +86,3 @@ def evaluate(orbit: Orbit, target: Target, quotient: Quotient) -> None:
         gradient.a += by_cost * by_a
         gradient.e_x += by_cost * through_shape * element.cost_slope.e_x
         gradient.e_y += by_cost * through_shape * element.cost_slope.e_y
-
-
-@routine
-def inertial_gradient(quotient: Quotient) -> tuple[float, Vector, Vector]:
-    """The gradient by a, by the eccentricity vector, and by a rotation of the whole orbit.
-
-    Both vectors lie in the orbit's plane. The gradient by the orbit's normal is the last of them
-    crossed with that normal, if the eccentricity vector is carried along.
-    """
-    gradient, x, y = quotient.gradient, quotient.survey.x_axis, quotient.survey.y_axis
-    return (
-        gradient.a,
-        add_scaled(scale(x, gradient.e_x), y, gradient.e_y),
-        add_scaled(scale(x, gradient.tilt_x), y, gradient.tilt_y),
-    )
