@@ -11,6 +11,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, codegen
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from fsw.kernels.define import ROUTINES, Kernel
@@ -79,7 +80,10 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         try:
-            loaded = super().load_overload(signature, target_context)
+            # The public method first imports all of numba's typing and SciPy's BLAS, which takes
+            # a second and which finished machine code does not need.
+            rtsys.initialize(target_context)
+            loaded = self._load_overload(signature, target_context)
         except Exception:
             loaded = None
             with contextlib.suppress(OSError):
