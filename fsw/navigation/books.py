@@ -18,6 +18,7 @@ class Books(Struct):
     least_mass_kg: float
     instant_pointing: bool
     link_delay_s: float
+    link_lag_s: float  # the whole ticks in that
     mass_kg: float
     thrust_scale: float
     thrust_scale_sigma: float
@@ -39,8 +40,8 @@ class Books(Struct):
 def middle_attitude(books: Books, frame: SensorFrame, command: Command) -> Quaternion:
     now, before = frame.attitude, books.last_attitude
     if books.instant_pointing:
-        # The attitude shown is the last command's, which has turned at its rate since.
-        turning_s = (frame.t_ns - command.t_ns) * 1e-9 - 0.5 * books.span_s
+        # The attitude shown is that of the command in force, which has turned at its rate since.
+        turning_s = (frame.t_ns - command.t_ns) * 1e-9 + books.link_lag_s - 0.5 * books.span_s
         return turned(now, scale(command.rate_rad_s, turning_s))
     overlap = now[0] * before[0] + now[1] * before[1] + now[2] * before[2] + now[3] * before[3]
     sign = 1.0 if overlap >= 0.0 else -1.0

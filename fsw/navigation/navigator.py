@@ -16,11 +16,13 @@ from fsw.navigation.fixes import FixLog, screen
 from fsw.navigation.forces import ForceModel
 from fsw.navigation.kalman.correct import Gated, correct, gate
 from fsw.navigation.kalman.predict import Predicted, predict, step_back
-from fsw.navigation.kalman.state import Filter, start_over
+from fsw.navigation.kalman.state import Filter, is_sure, start_over
 from fsw.timing.meter import Meter
 
 # Sound fixes in a row outside the gate, after which the filter is the one that is wrong.
 MISFITS_TO_RECOVER = 4
+# A filter that stays unsure is believed after this many second looks at one arrival.
+MOST_SECOND_LOOKS = 5
 
 _UNFINISHED, _LATE_FIX = int(Predicted.UNFINISHED), int(Predicted.LATE_FIX)
 
@@ -46,6 +48,7 @@ def _books(config: FlightConfig) -> Books:
         least_mass_kg=vehicle.dry_mass_kg,
         instant_pointing=math.isinf(vehicle.slew_rate_rad_s),
         link_delay_s=config.link_delay_ns / 1e9,
+        link_lag_s=config.link_delay_ns // config.tick_ns * config.tick_ns / 1e9,
         mass_kg=vehicle.mass_kg,
         thrust_scale=1.0,
     )
@@ -80,6 +83,7 @@ def _filter(config: FlightConfig) -> Filter:
         thrust_sigma=settings.thrust_sigma,
         misalignment_sigma_rad=math.radians(settings.misalignment_sigma_deg),
         size_tolerance_m=min(each.a_km for each in tolerances) * 1e3,
+        targets_a=any(phase.target.a_km is not None for phase in config.phases),
         shape_tolerance=min(each.e for each in tolerances),
         most_settling_ns=round(settings.most_settling_s * 1e9),
         wariness=1.0,
@@ -108,6 +112,7 @@ class Navigator:
         self._meter, self._frame, self._events = meter, frame, events
         self._model = model = _force_model(config)
         self.filter: Filter | None = None
+        self._second_looks = 0
         self._finish: Callable[[], int] = _nothing
         if config.navigation.settings.mode == "perfect":
             self._take_fix = self._bind(take_fix, frame, command, model, books, log, estimate)
@@ -118,6 +123,7 @@ class Navigator:
         self._gate = self._bind(gate, books, log, state)
         self._correct = self._bind(correct, log, state)
         self._start_over = self._bind(start_over, model, books, log, state)
+        self._is_sure = self._bind(is_sure, model, state, estimate)
         self.navigate = self._navigate_by_filter
 
     def use_mean_elements(self, mean: bool) -> None:
@@ -136,6 +142,14 @@ class Navigator:
             self._finish = self._bind(
                 publish.publish_osculating, self.books, log, self.filter, estimate
             )
+
+    def second_look_ns(self) -> int:
+        """How long to coast and watch before believing an arrival; 0 if the estimate is sure."""
+        if self.filter is None or self._second_looks == MOST_SECOND_LOOKS or self._is_sure():
+            self._second_looks = 0
+            return 0
+        self._second_looks += 1
+        return self.filter.most_settling_ns
 
     def restart(self) -> None:
         """The state is lost. The books, and what is known against the sensor, are not."""
@@ -179,7 +193,7 @@ class Navigator:
                 pass
             gated = self._gate()
             if (not gated or self._settle_dispute(gated)) and self._correct():
-                self._recover("the fixes keep falling to one side of the prediction")
+                self._recover("the fixes keep pulling away from the force model")
         self._finish()
 
     def _settle_dispute(self, gated: int) -> bool:

@@ -33,7 +33,8 @@ class NavigationSettings(Settings):
         1800.0,
         ge=0,
         le=1e9,
-        description="The longest that thrust waits for a new filter to resolve the tolerances",
+        description="The longest wait for the filter to resolve the tolerances, at the start "
+        "or at an arrival",
     )
 
 

@@ -102,6 +102,14 @@ def test_a_degraded_thruster_is_rested_and_then_flown_on(drill, mode, within_s):
     assert run.outcome == "reached"
 
 
+def test_a_loss_of_thrust_as_small_as_the_tides_is_found_within_two_hours(fly):
+    # 30% of 0.35 N on two tonnes is five times the Moon's tide at this height.
+    weak = fault("thruster_degraded", 30000, None, thrust_fraction=0.7)
+    changes = {"initial": {"a_km": 40000}, "max_days": 0.5, "guidance.law": "qlaw"}
+    (detected_s,) = times(fly("gto_to_geo", changes | {"faults": [weak]}), "fault_detected")
+    assert 30000 < detected_s < 30000 + 7200
+
+
 @both_modes
 def test_a_thruster_that_gets_its_strength_back_is_cleared(drill, mode):
     run = drill(mode, fault("thruster_degraded", duration_s=2000))

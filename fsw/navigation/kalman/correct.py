@@ -96,4 +96,4 @@ def correct(log: FixLog, kalman: Filter) -> int:
         correction[i] = 0.0
     kalman.misfits = 0
     accept(log, kalman.t_ns)
-    return 1 if drift > _DRIFT_LIMIT else 0
+    return 1 if drift > _DRIFT_LIMIT or kalman.strained else 0

@@ -28,6 +28,8 @@ STEP_ANGLE_RAD = 0.025
 _THRUST_WALK_PER_S = 1e-12  # variance, for each second of firing
 # Drag comes and goes within a minute or two at the periapsis of an eccentric orbit.
 _DRAG_CHANGE_PER_S = 0.01
+# A loss of thrust can hide in the unmodelled acceleration, but not beyond this many sigmas.
+_STRAIN_SIGMAS = 7.0
 
 
 class Predicted(enum.IntEnum):
@@ -86,7 +88,11 @@ def step_forward(model: ForceModel, books: Books, log: FixLog, kalman: Filter) -
     drag_rate = rate_rad_s + _DRAG_CHANGE_PER_S * min(30.0 * climb, 1.0)
     wander = 2.0 * (slow * slow * rate_rad_s + drag * drag * drag_rate) * span_s
     kalman.wariness = max(kalman.wariness * (1.0 - span_s / WARINESS_S), 1.0)
-    wander *= (kalman.process_noise_scale * kalman.wariness) ** 2
+    gain = (kalman.process_noise_scale * kalman.wariness) ** 2
+    wander *= gain
+    unobserved = kalman.unmodelled_m2_s4 * step.unmodelled_kept**2 + wander
+    kalman.unmodelled_m2_s4 = max(unobserved, gain * (slow * slow + drag * drag))
+    kalman.strained = dot(unmodelled, unmodelled) > _STRAIN_SIGMAS**2 * kalman.unmodelled_m2_s4
     jitter = books.push_m_s2 * books.push_m_s2 * kalman.pointing_noise_rad2_s * span_s
     share = span_s / max(books.span_s, span_s)
     walk = _THRUST_WALK_PER_S * span_s if books.push_m_s2 > 0.0 else 0.0

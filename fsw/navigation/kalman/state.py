@@ -17,16 +17,18 @@ from fsw.navigation.kalman.covariance import (
     part,
     set_part,
 )
-from fsw.vectors import norm
+from fsw.vectors import norm, scale
 
 # The allowance for unmodelled forces grows by this when recoveries follow one another, and
 # returns to its design over the same time.
 _WARINESS_STEP = 4.0
 WARINESS_S = 43200.0
 _CHANGED_THRUST_SIGMA = 0.5
-_LEAST_SIGMA_M, _LEAST_SIGMA_M_S = 1e-2, 1e-4
+_LEAST_SIGMA_M, _LEAST_SIGMA_M_S = 0.1, 1e-3
 # A new filter has settled when its error in velocity is worth this share of the tolerances.
 _SETTLED_SHARE = 0.05
+# An arrival needs no second look if the estimate's error is within this share of them.
+_SURE_SHARE = 0.07
 
 
 class Filter(Struct):
@@ -36,6 +38,7 @@ class Filter(Struct):
     thrust_sigma: float
     misalignment_sigma_rad: float
     size_tolerance_m: float
+    targets_a: bool
     shape_tolerance: float
     most_settling_ns: int
     # State
@@ -45,6 +48,8 @@ class Filter(Struct):
     drift: Floats = array(6)
     misfits: int  # fixes in a row outside the gate
     wariness: float
+    unmodelled_m2_s4: float  # the variance that the unmodelled acceleration would have unobserved
+    strained: bool  # its estimate is far larger than that
     recovered_ns: int
     settled_ns: int
     last_push_m_s2: Vector
@@ -104,10 +109,27 @@ def start_over(model: ForceModel, books: Books, log: FixLog, kalman: Filter) -> 
         covariance[UNMODELLED + k, UNMODELLED + k] = unmodelled * unmodelled
         covariance[BIAS + k, BIAS + k] = 1.0
     covariance[THRUST, THRUST] = thrust_sigma * thrust_sigma
-    kalman.t_ns, kalman.misfits = fix.t_ns, 0
+    kalman.t_ns, kalman.misfits, kalman.strained = fix.t_ns, 0, False
     kalman.settled_ns = now_ns + kalman.most_settling_ns
     accept(log, now_ns)
     return 0
+
+
+@kernel
+def is_sure(model: ForceModel, kalman: Filter, estimate: Estimate) -> int:
+    """1 if the orbit is known well enough to declare an arrival on it."""
+    orbit = estimate.orbit
+    size_m = min(abs(orbit.a_m), 100.0 * orbit.p_m) if kalman.targets_a else orbit.p_m
+    factor = 2.0 * size_m * size_m
+    set_part(kalman.link, POSITION, scale(orbit.radial, factor / (orbit.r_m * orbit.r_m)))
+    set_part(kalman.link, VELOCITY, scale(orbit.velocity_m_s, factor / model.mu_m3_s2))
+    size_m2 = 0.0
+    for i in range(6):
+        for j in range(6):
+            size_m2 += kalman.link[i] * kalman.covariance[i, j] * kalman.link[j]
+    shape = 2.0 * max(estimate.velocity_sigma_m_s) * orbit.h_m2_s / model.mu_m3_s2
+    worst = max(math.sqrt(abs(size_m2)) / kalman.size_tolerance_m, shape / kalman.shape_tolerance)
+    return 1 if worst <= _SURE_SHARE else 0
 
 
 @routine
