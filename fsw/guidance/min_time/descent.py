@@ -65,8 +65,8 @@ def sketch(route: Route) -> int:
         orbit[EX] += math.copysign(room, side) * hinge[0]
         orbit[EY] += math.copysign(room, side) * hinge[1]
         leg.duration = 0.0
-        for node in range(NODES):
-            leg.light[node] = 1.0
+        for j in range(NODES):
+            leg.light[j] = 1.0
         for j in range(UNKNOWNS):
             leg.step[j] = 0.0
     return 0
@@ -177,11 +177,11 @@ def solve(route: Route, primer: Primer) -> int:
     if promise < TOLERANCE * route.accepted_energy and route.iterations > 1:
         first, last = route.legs[0].system, UNKNOWNS
         worth = (
-            first[10, last],
-            first[11, last],
-            first[12, last],
-            first[13, last],
-            first[14, last],
+            first[START + SPEED, last],
+            first[START + EX, last],
+            first[START + EY, last],
+            first[START + QX, last],
+            first[START + QY, last],
         )
         publish(route, five(route.legs[0].orbit), worth, primer)
         route.stage = Stage.FOUND

@@ -14,7 +14,7 @@ from fsw.guidance.min_time.parameters import MinTimeParameters
 from fsw.guidance.min_time.planner import RoutePlanner
 from fsw.guidance.min_time.route import Route, Stage
 from fsw.guidance.qlaw import QLaw
-from fsw.guidance.suboptimal.aim import periapsis_floor_m
+from fsw.guidance.suboptimal.aim import periapsis_floor_m, target_periapsis_m
 from fsw.guidance.suboptimal.finisher import Finisher
 from fsw.guidance.suboptimal.law import open_orbit_refusal
 from fsw.guidance.suboptimal.planner import new_burn
@@ -44,7 +44,7 @@ class MinTime(Law[MinTimeParameters]):
         floor_km = parameters.least_periapsis_km or fallback.least_periapsis_km
         clearance_m = small.least_altitude_km * 1e3
         self._floor_m = floor_km * 1e3 if floor_km else body.radius_m + clearance_m
-        changes = {"hand_over": False, "least_periapsis_km": self._floor_m / 1e3}
+        changes = {"hand_over": False, "least_periapsis_km": floor_km}
         self._qlaw = QLaw(context, fallback.model_copy(update=changes))
         self._finisher = Finisher(context, parameters.finish_revolutions, self._floor_m, ARC_CHANGE)
         self._route = route = Route(
@@ -82,6 +82,9 @@ class MinTime(Law[MinTimeParameters]):
             return refusal
         if max(orbit.e, target.e.value) > MOST_ECCENTRICITY:
             return f"it plans for e up to {MOST_ECCENTRICITY}; use qlaw or invariants"
+        floor_m = (parameters.least_periapsis_km or 0.0) * 1e3
+        if target_periapsis_m(target) < floor_m:
+            return "the target's periapsis is under least_periapsis_km; change one of them"
         return None
 
     def least_budget_ns(self) -> int:

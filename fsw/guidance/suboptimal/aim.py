@@ -16,6 +16,7 @@ from fsw.vectors import add, add_scaled, cross, dot, norm, scale, unit
 FREE = 10.0  # a half-width that no small manoeuvre can use up
 # A ring whose hole is smaller than this share of it is taken as a disc.
 SMALL_HOLE = 0.3
+FLOOR_CLEARANCE_M = 1e3  # a direction held for a tick lets the periapsis creep
 
 
 class Aim(Struct):
@@ -130,11 +131,16 @@ def take_aim(aim: Aim, orbit: Orbit, target: Target) -> None:
     )
 
 
+def target_periapsis_m(target: Target, tolerances: float = 0.0) -> float:
+    """The highest that the target allows, less some tolerances; infinite if the size is free."""
+    e = target.e.value + tolerances * target.e.tolerance if target.e.wanted else 0.0
+    if target.p.wanted:
+        return (target.p.value - tolerances * target.p.tolerance) / (1.0 + e)
+    if target.a.wanted:
+        return (target.a.value - tolerances * target.a.tolerance) * (1.0 - e)
+    return math.inf
+
+
 def periapsis_floor_m(target: Target, least_m: float) -> float:
     """The least periapsis, lowered if the target lies beneath it."""
-    e = target.e.value + target.e.tolerance if target.e.wanted else 0.0
-    if target.p.wanted:
-        return min(least_m, (target.p.value - target.p.tolerance) / (1.0 + e))
-    if target.a.wanted:
-        return min(least_m, (target.a.value - target.a.tolerance) * (1.0 - e))
-    return least_m
+    return min(least_m + FLOOR_CLEARANCE_M, target_periapsis_m(target, 1.0))

@@ -23,6 +23,7 @@ TERMS = {"constant": 1, "linear": 2, "parabolic": 3}
 STARTS = 32
 GOOD_ENOUGH = 1.25  # times the primer vector's arc: to search on would cost more than it saves
 MOST_BURNS = 8  # each from a search of its own, after the last has ended outside tolerance
+MOST_OVERRUN = 2.0  # corrections may stretch a burn to this many times its first length
 MOST_STEPS = 40  # in one descent
 
 
@@ -127,7 +128,8 @@ class FamilyPlanner:
         burn, estimate = self._burn, self._estimate
         self.ready = True
         due_ns = 0
-        while estimate.t_ns < burn.plan_t_ns + burn.duration_s * 1e9:
+        latest_ns = burn.plan_t_ns + MOST_OVERRUN * burn.duration_s * 1e9
+        while estimate.t_ns < min(burn.plan_t_ns + burn.duration_s * 1e9, latest_ns):
             if estimate.t_ns >= due_ns > 0:
                 yield from self._run(self._primer.pose)
                 yield from self._run(self._resume)
