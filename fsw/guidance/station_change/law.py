@@ -24,6 +24,8 @@ from fsw.vehicle import Body, Vehicle
 _DAY_S = 86400.0
 # Shadow takes up to a twentieth of a synchronous orbit.
 _ECLIPSE_RESERVE = 0.03
+# Pulses do not fit a duty window exactly, so not all of its firing time can be counted on.
+_DUTY_SHARE = 0.9
 _MOST_FAILURES = 8
 
 
@@ -42,7 +44,7 @@ def new_move(body: Body, vehicle: Vehicle, parameters: StationChangeParameters) 
         speed_m_s=mover.speed_m_s,
         rate_rad_s=mover.rate_rad_s,
         exhaust_speed_m_s=vehicle.exhaust_speed_m_s,
-        duty_fraction=vehicle.duty_fraction,
+        duty_fraction=1.0 if vehicle.duty_fraction == 1.0 else _DUTY_SHARE * vehicle.duty_fraction,
         start_delay_s=vehicle.start_delay_s,
         reserve=parameters.braking_reserve + _ECLIPSE_RESERVE * vehicle.eclipses,
         least_s=parameters.least_revolutions * math.tau / body.rotation_rad_s,
@@ -68,9 +70,10 @@ class StationChange(Law[StationChangeParameters]):
         self._tangential = bind(steer_tangentially, estimate, context.target, move, steering)
         self._follow = bind(follow, estimate, move, plan, pulses, steering)
         self._pose = bind(pose, estimate, context.target, move, plan, planner.shooting)
-        self._adopt = bind(adopt, planner.shooting, move, plan, pulses)
+        self._adopt = bind(adopt, estimate, planner.shooting, move, plan, pulses)
         self._steer: Callable[[], Verdict | None] = self._steer_tangentially
-        self._wants_plan = self._planning = self._trimming = False
+        self._wants_plan = self._planning = self._posed_at_rest = False
+        self._retrying = self._may_plan = False
         self._failures = self._plans = 0
 
     @classmethod
@@ -113,7 +116,7 @@ class StationChange(Law[StationChangeParameters]):
     def start(self) -> None:
         self._move.leg = Leg.UNSTARTED
         self._failures = self._plans = 0
-        self._trimming = False
+        self._retrying, self._may_plan = False, self.parameters.mode == "optimal"
         self._drop_plan()
 
     def guide(self) -> Verdict | None:
@@ -152,12 +155,12 @@ class StationChange(Law[StationChangeParameters]):
             return Verdict.STUCK
         if self._wants_plan:
             if not self._planning and self.context.estimate.t_s >= self._plan.review_s:
-                self._review()
+                self._review(at_rest=approach == Approach.STOPPED)
         elif approach == Approach.STOPPED:
             self.context.events.info("station_trim", reason="e or i is outside its tolerance")
             self._ask_for_plan(move.least_s)
         # Two short tangential burns are the cheapest correction, and leave little eccentricity.
-        elif self.parameters.mode == "optimal" and not move.correcting:
+        elif self._may_plan and not move.correcting:
             if not move.coast_s:
                 self._ask_for_plan(move.least_s)
             elif approach == Approach.NEARLY_BRAKING:
@@ -165,25 +168,29 @@ class StationChange(Law[StationChangeParameters]):
         return None
 
     def _steer_optimally(self) -> Verdict | None:
-        # A trim may be chasing the Sun and the Moon, so it ends as soon as it can.
-        if self._trimming and self._tangential.run() == Approach.ARRIVED:
+        # A second attempt may be chasing the Sun and the Moon, so it ends as soon as it can.
+        if self._retrying and self._tangential.run() == Approach.ARRIVED:
             return Verdict.ARRIVED
         following = self._follow.run()
         if following == Following.ENDED:
             self._drop_plan()
-            self._trimming = True
+            self._retrying = True
             self._ask_for_plan(math.tau / self._move.rate_rad_s)
         elif following == Following.REVIEW_DUE and not self._planning:
-            self._review()
+            self._review(at_rest=False)
         return None
 
-    def _review(self) -> None:
+    def _review(self, at_rest: bool) -> None:
         if self._pose.fits():
             self._pose.run()
             self._planner.start()
-            self._planning = True
+            self._planning, self._posed_at_rest = True, at_rest
 
     def _plan_on(self) -> None:
+        if self.context.estimate.t_s > self._plan.stale_s and not self._posed_at_rest:
+            self.context.events.warning("station_plan_abandoned", reason="too little budget")
+            self._planning = self._wants_plan = self._may_plan = False
+            return
         outcome = self._planner.work(self._adopt.call_ns)
         self._planning = outcome == Outcome.SHOOTING
         if outcome == Outcome.CONVERGED:

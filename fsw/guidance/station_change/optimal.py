@@ -22,6 +22,7 @@ _REVIEW_RAD = math.tau / 8
 _KEPT_SHARE = 0.3
 _LAST_STRETCH_RAD = 2.0
 _LONGEST_STEP_RAD = 0.25
+_STALE_SHARE = 0.15  # of the plan's duration
 
 
 class Following(enum.IntEnum):
@@ -41,6 +42,7 @@ class Plan(Struct):
     posed_t_ns: int
     sampled_t_ns: int
     review_s: float
+    stale_s: float  # an answer found later than this is no longer of use
     end_s: float
     t_s: float  # of the extremal's state
     extremal: Extremal
@@ -100,20 +102,26 @@ def pose(estimate: Estimate, target: Target, move: Move, plan: Plan, shooting: S
     shooting.tolerances[1] = kept * target.station.tolerance
     shooting.unknowns[DURATION] = shooting.span = span
     shooting.steps = int(min(max(span, math.tau) * plan.steps_per_rad, 1e6)) + 1
-    shooting.iterations, shooting.last_miss = 0, math.inf
+    shooting.rough, shooting.iterations, shooting.last_miss = not plan.warm, 0, math.inf
     plan.posed_t_ns, plan.review_s = estimate.t_ns, now_s + _REVIEW_RAD / move.rate_rad_s
+    plan.stale_s = now_s + _STALE_SHARE * span / move.rate_rad_s
     load_shot(shooting, -1)
     return 0
 
 
 @kernel
-def adopt(shooting: Shooting, move: Move, plan: Plan, pulses: Pulses) -> int:
+def adopt(estimate: Estimate, shooting: Shooting, move: Move, plan: Plan, pulses: Pulses) -> int:
     """Fly the converged answer, whose first state `shooting` has loaded."""
     plan.extremal.acceleration = shooting.extremal.acceleration
     plan.extremal.flow = shooting.extremal.flow
     for j in range(at.SIZE):
         plan.extremal.state[j] = shooting.extremal.state[j]
     plan.warm, plan.sampled_t_ns, plan.t_s = True, plan.posed_t_ns, plan.posed_t_ns * 1e-9
+    # A stale answer is taken only from a state of rest, which comes round again every revolution.
+    revolution_s = math.tau / move.rate_rad_s
+    laps = math.ceil((estimate.t_s - plan.t_s) / revolution_s)
+    plan.t_s += laps * revolution_s if estimate.t_s > plan.stale_s else 0.0
+    plan.review_s = plan.t_s + _REVIEW_RAD / move.rate_rad_s
     plan.end_s = plan.t_s + shooting.unknowns[DURATION] / move.rate_rad_s
     # The new plan starts from where the pulses so far have left the orbit.
     pulses.owed_s = 0.0
@@ -126,11 +134,12 @@ def follow(estimate: Estimate, move: Move, plan: Plan, pulses: Pulses, steering:
     left_s = plan.end_s - estimate.t_s
     ahead_s = estimate.t_s + 0.5 * min(move.period_s, left_s) - plan.t_s
     longest_s = max(_LONGEST_STEP_RAD / move.rate_rad_s, 1.5 * move.period_s)
-    step_s = min(ahead_s, longest_s)
+    step_s = min(max(ahead_s, 0.0), longest_s)
     advance(plan.extremal, step_s * move.rate_rad_s)
     plan.t_s += step_s
     thrust = thrust_of(plan.extremal.state)
-    modulate(pulses, steering, estimate, thrust, norm(thrust) * move.duty_fraction)
+    share = norm(thrust) * move.duty_fraction if ahead_s >= 0.0 else 0.0
+    modulate(pulses, steering, estimate, thrust, share)
     steering.off_s, steering.plan_t_ns = min(steering.off_s, left_s), plan.sampled_t_ns
     if left_s <= 0.0:
         steering.throttle = 0.0

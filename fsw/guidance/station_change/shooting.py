@@ -15,8 +15,8 @@ from fsw.kernels import Floats, Struct, array, kernel, routine
 
 PARTS = 6
 DURATION = PARTS
-# Thrust then falls short of full by about one part in 100,000.
-SATURATED = 300.0
+# Thrust then falls short of full by about one part in a million.
+SATURATED = 1000.0
 _NEARLY_SATURATED = 20.0
 _CONVERGED, _ON_TRACK = 1e-6, 0.02  # misses, as shares of what the thrust can do in the time
 _NUDGE = 1e-7
@@ -40,13 +40,15 @@ class Shooting(Struct):
     least_duration: float
     tolerances: Floats = array(PARTS)  # of a first guess that is to be kept; 0 to refine any
     span: float  # sets the scale of the primer's slope and of the misses
-    steps: int
+    steps: int  # of a shot; a third as many while the answer is far off
     # The iteration.
     unknowns: Floats = array(PARTS + 1)
     last_step: Floats = array(PARTS + 1)
     column: int  # which unknown is nudged in this shot; -1 for none
     steps_left: int
     step: float
+    duration: float
+    rough: bool
     iterations: int
     last_miss: float
     misses: Floats = array(PARTS)
@@ -97,8 +99,10 @@ def load_shot(shooting: Shooting, column: int) -> None:
     kept = unknowns[nudged]
     unknowns[nudged] += nudge_of(shooting, column) if column >= 0 else 0.0
     set_costates(state, unknowns, shooting.span)
-    shooting.column, shooting.steps_left = column, shooting.steps
-    shooting.step = unknowns[DURATION] / shooting.steps
+    shooting.column = column
+    shooting.steps_left = int(shooting.steps / 3.0) if shooting.rough else shooting.steps
+    shooting.duration = unknowns[DURATION]
+    shooting.step = shooting.duration / shooting.steps_left
     unknowns[nudged] = kept
 
 
@@ -121,7 +125,7 @@ def measure_misses(shooting: Shooting) -> None:
     cos, sin = math.cos(y[at.ANGLE]), math.sin(y[at.ANGLE])
     mean_longitude = y[at.ANGLE] - e_sin * (2.0 - 1.5 * e_cos)
     misses[0] = 2.0 / y[at.RADIUS] - y[at.CLIMB] ** 2 - y[at.SPEED] ** 2 - 1.0
-    misses[1] = mean_longitude - shooting.step * shooting.steps - shooting.angle_wanted
+    misses[1] = mean_longitude - shooting.duration - shooting.angle_wanted
     misses[2] = e_cos * cos + e_sin * sin - shooting.e_wanted[0]
     misses[3] = e_cos * sin - e_sin * cos - shooting.e_wanted[1]
     misses[4] = y[at.TILT_R] * cos - y[at.TILT_T] * sin
@@ -156,6 +160,11 @@ def end_shot(shooting: Shooting) -> int:
         shooting.iterations += 1
         if within:
             outcome = Outcome.GOOD_ENOUGH
+        elif shooting.rough and miss < _ON_TRACK and (at_least or level > _NEARLY_SATURATED):
+            # From here on, a longer primer hardly changes the thrust.
+            for j in range(PARTS):
+                unknowns[j] *= 1.0 if at_least else SATURATED / level
+            shooting.rough, shooting.last_miss, following = False, math.inf, -1
         elif miss < _CONVERGED and (at_least or abs(level / SATURATED - 1.0) < 0.1):
             outcome = Outcome.CONVERGED
         elif shooting.iterations > _MOST_ITERATIONS:
