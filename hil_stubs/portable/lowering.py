@@ -79,7 +79,7 @@ def _lower(kernel: Kernel) -> str:
     # By name, since the order of functions sways the inliner.
     for library in sorted(libraries, key=lambda each: each.name):
         # A user's function that numba took from its own cache has only its optimised form.
-        for part in vars(library).get("unoptimised_modules") or [library.get_llvm_str()]:
+        for part in vars(library).get("unoptimised_modules") or [library._get_module_for_linking()]:
             module.link_in(llvm.parse_assembly(_HOST_LINES.sub("", str(part))))
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != ENTRY:

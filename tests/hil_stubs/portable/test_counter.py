@@ -1,5 +1,6 @@
 import math
 
+import numba
 import pytest
 
 from fsw.kernels import Floats, Struct, array, kernel, routine
@@ -134,3 +135,18 @@ def test_a_cut_cache_file_is_made_again(tmp_path, monkeypatch):
     assert cached("a.o", lambda: b"second") == b"first version"
     (tmp_path / "portable/a.o").write_bytes(b"first vers")
     assert cached("a.o", lambda: b"second") == b"second"
+
+
+def test_a_users_function_that_numba_has_cached_is_counted_too(tmp_path, monkeypatch):
+    monkeypatch.setenv("FSWSIM_CACHE", str(tmp_path))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    numba.njit(cache=True)(length)(3.0, 4.0)
+    cached_length = numba.njit(cache=True)(length)
+
+    @kernel
+    def measure(point: Point) -> int:
+        return int(cached_length(point.x, point.y))
+
+    status, counts = counter_of(measure).run(call_of(Point(x=3.0, y=4.0)))
+    assert cached_length.stats.cache_hits
+    assert (status, counts.sqrt) == (5, 1)
