@@ -36,7 +36,7 @@ class Dispatcher(contextlib.ExitStack):
         self._parcel, self._workers, self._scheduler = parcel, workers, scheduler
         self._client: Client | None = None
         self._local: LocalCluster | None = None
-        self._worker_count = self._deaths = 0
+        self._worker_count = self._deaths_at_last_answer = 0
         self._looked_s = -LOOK_ROUND_EVERY_S
 
     def fly(self, cases: Mapping[str, Mapping[str, Any]]) -> Iterator[tuple[str, Row]]:
@@ -96,7 +96,8 @@ class Dispatcher(contextlib.ExitStack):
                     future = finished.get(timeout=LOOK_ROUND_EVERY_S)
                 except queue.Empty:
                     continue
-                row, self._deaths = _row_of(future), 0
+                row = _row_of(future)
+                self._deaths_at_last_answer = self._local.deaths if self._local else 0
             yield flying.pop(future), row
 
     def _look_round(self, client: "Client") -> None:
@@ -108,8 +109,9 @@ class Dispatcher(contextlib.ExitStack):
             if first and not self._worker_count:
                 logging.getLogger("fswsim").warning("Waiting for workers at %s.", self._scheduler)
             return
-        self._deaths += self._local.replace_dead()
-        if self._deaths > 5 * self._worker_count:
+        if self._local.failure is not None:
+            raise self._local.failure
+        if self._local.deaths - self._deaths_at_last_answer > 5 * self._worker_count:
             raise InputError("the local workers die as they start; any message of theirs is above.")
 
     @contextlib.contextmanager

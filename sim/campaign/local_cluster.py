@@ -10,10 +10,13 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 from typing import Self
 
 from sim.campaign.local_worker import LOOPBACK, NO_DASHBOARD, NO_PROFILING
+
+LOOK_EVERY_S = 0.2
 
 
 def usable_cores() -> int:
@@ -28,7 +31,8 @@ class LocalCluster(contextlib.ExitStack):
     def __init__(self, workers: int) -> None:
         super().__init__()
         self._count = workers
-        self.processes: list[subprocess.Popen[bytes]] = []
+        self.deaths = 0
+        self.failure: OSError | None = None  # why a worker could not be started
 
     def __enter__(self) -> Self:
         import dask.config
@@ -46,18 +50,31 @@ class LocalCluster(contextlib.ExitStack):
             scheduler_kwargs={**NO_DASHBOARD, "allowed_failures": 0},
         )
         self.address: str = self.enter_context(scheduler).scheduler_address
-        self.callback(self._stop_workers)
-        self.replace_dead()
+        # In a thread, since the caller may be blocked on a result that died with its worker.
+        closing = threading.Event()
+        keeper = threading.Thread(target=self._keep_workers, args=(closing,), daemon=True)
+        keeper.start()
+        self.callback(keeper.join)
+        self.callback(closing.set)
         return self
 
-    def replace_dead(self) -> int:
-        """Bring the workers up to their number, and return how many had to be started."""
-        for process in [each for each in self.processes if each.poll() is not None]:
-            process.communicate()
-            self.processes.remove(process)
-        missing = self._count - len(self.processes)
-        self.processes += [self._start_worker() for _ in range(missing)]
-        return missing
+    def _keep_workers(self, closing: threading.Event) -> None:
+        workers: list[subprocess.Popen[bytes]] = []
+        try:
+            while not closing.is_set():
+                for dead in [each for each in workers if each.poll() is not None]:
+                    dead.communicate()
+                    workers.remove(dead)
+                    self.deaths += 1
+                while len(workers) < self._count:
+                    workers.append(self._start_worker())
+                closing.wait(LOOK_EVERY_S)
+        except OSError as error:
+            self.failure = error
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.communicate()
 
     def _start_worker(self) -> "subprocess.Popen[bytes]":
         search_path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
@@ -67,8 +84,3 @@ class LocalCluster(contextlib.ExitStack):
             env={"OMP_NUM_THREADS": "1", **os.environ, "PYTHONPATH": search_path},
             start_new_session=True,
         )
-
-    def _stop_workers(self) -> None:
-        for process in self.processes:
-            process.kill()
-            process.communicate()

@@ -103,6 +103,7 @@ def test_killing_a_worker_changes_nothing(with_one_worker, scenario, gate, tmp_p
 
     def kill(done, _total):
         if done == 1:
+            time.sleep(1)  # so that the worker dies holding results that are not yet fetched
             killed.extend(local_workers())
             killed[0].kill()
             gate.unlink()
