@@ -65,6 +65,12 @@ def report(estimate: Estimate, telemetry: Telemetry) -> None:
     telemetry.mass_kg, telemetry.thrust_scale = estimate.mass_kg, estimate.thrust_scale
 
 
+@routine
+def within_lifetime_ns(time_s: float, control: Control) -> int:
+    bounded_s = min(time_s, control.lifetime_s) if time_s > 0.0 else 0.0
+    return int(bounded_s * 1e9 + 0.5)
+
+
 @kernel
 def issue(
     frame: SensorFrame,
@@ -87,24 +93,28 @@ def issue(
     end_s = min(steering.off_s, control.lifetime_s)
     sound = math.isfinite(square + steering.throttle + steering.on_s + end_s)
     sound = sound and not math.isnan(steering.off_s)
-    if sound and square > 0.0:
-        control.axes = steering.axes
-        control.direction = scale(steering.direction, 1.0 / math.sqrt(square))
+    pointed = sound and square > 0.0
+    if pointed:
+        control.axes, control.direction = steering.axes, steering.direction
+    control.direction = unit(control.direction)
     command.axes, command.direction = control.axes, control.direction
     command.attitude, command.rate_rad_s = frame.attitude, (0.0, 0.0, 0.0)
-    command.throttle, command.on_ns, command.off_ns = 0.0, frame.t_ns, frame.t_ns
     telemetry.plan_age_ns = frame.t_ns - steering.plan_t_ns if steering.throttle > 0.0 else 0
+    firing = False
     if estimate.valid:
         pointing, rate_rad_s = inertial_pointing(estimate.orbit, control.axes, control.direction)
         command.attitude = sun_facing_attitude(pointing, frame.sun_direction, frame.attitude)
         command.rate_rad_s = rate_rad_s
         aimed = dot(pointing, rotate(frame.attitude, (1.0, 0.0, 0.0)))
-        wanted = sound and square > 0.0 and steering.throttle > 0.0 and steering.on_s < end_s
-        if wanted and aimed >= control.least_pointing_cosine and command.status == Status.FLYING:
-            start_s = max(steering.on_s - control.start_delay_s, 0.0)
-            command.throttle = min(steering.throttle, 1.0)
-            command.on_ns = steering.t_ns + int(start_s * 1e9 + 0.5)
-            command.off_ns = steering.t_ns + int(max(end_s, 0.0) * 1e9 + 0.5)
+        wanted = pointed and steering.throttle > 0.0 and steering.on_s < end_s
+        firing = wanted and aimed >= control.least_pointing_cosine
+    firing = firing and command.status == Status.FLYING
+    command.throttle = min(steering.throttle, 1.0) if firing else 0.0
+    # Computed whether firing or not, so that the kernel's cost is the same in a coast.
+    command.on_ns = steering.t_ns + within_lifetime_ns(
+        steering.on_s - control.start_delay_s, control
+    )
+    command.off_ns = steering.t_ns + within_lifetime_ns(end_s, control)
     return 0 if sound or steering.throttle == 0.0 else NON_FINITE
 
 

@@ -11,8 +11,10 @@ from fsw.guidance.law import Law, LawContext
 from fsw.guidance.suboptimal.aim import rough_delta_v_m_s
 from fsw.orbits.orbit import mean_motion_rad_s
 
-# The angle flown under thrust up to which a change is solved whole, and not averaged.
-SMALL_RAD, STILL_SMALL_RAD = 12.0, 24.0
+# A change is small enough to solve on a frozen orbit within both this angle flown under thrust
+# and this share of the orbital speed.
+SMALL_RAD, SMALL_SHARE_OF_SPEED = 12.0, 0.1
+HYSTERESIS = 2.0
 # An orbit that has been nearly open must be this closed before a law for ellipses takes over.
 CLOSED_E = 0.9
 
@@ -40,8 +42,12 @@ def _preferences(context: LawContext, current: str | None) -> Iterator[Choice]:
 
 def _is_small(context: LawContext, current: str | None) -> bool:
     orbit = context.estimate.orbit
-    burn_s = rough_delta_v_m_s(orbit, context.target) / context.estimate.acceleration_m_s2
-    return burn_s * mean_motion_rad_s(orbit) <= (STILL_SMALL_RAD if current else SMALL_RAD)
+    delta_v_m_s, motion_rad_s = rough_delta_v_m_s(orbit, context.target), mean_motion_rad_s(orbit)
+    small_m_s = min(
+        SMALL_RAD * context.estimate.acceleration_m_s2 / motion_rad_s,
+        SMALL_SHARE_OF_SPEED * motion_rad_s * orbit.a_m,
+    )
+    return delta_v_m_s <= small_m_s * (HYSTERESIS if current else 1.0)
 
 
 def choose(

@@ -150,6 +150,9 @@ class Sequencer:
         if self._hold_until_ns is None:
             context.events.info("arrived", phase=self._index, **self._selector.law_summary())
             self._hold_until_ns = context.estimate.t_ns + self._phase.hold_ns
+        # Thrust blurs the estimate, so with tight tolerances it is watched until it is sure.
+        sure_ns = context.estimate.t_ns + self._navigator.second_look_ns()
+        self._hold_until_ns = max(self._hold_until_ns, sure_ns)
         self._rest()
 
     def _rest(self) -> None:

@@ -28,6 +28,7 @@ def check(source: Source, overrides: Overrides = None) -> Scenario:
     scenario = load_scenario(source, overrides)
     try:
         check_orbits(scenario)
+        _check_node(scenario)
         _check_schedule(scenario)
         if scenario.dispersions:
             check_dispersions(scenario.dispersions, scenario.resolved())
@@ -91,6 +92,26 @@ def check_orbits(scenario: Scenario) -> None:
             continue
         _check_size(key, periapsis_km, scenario)
         _check_periapsis(key, periapsis_km, scenario)
+
+
+def _check_node(scenario: Scenario) -> None:
+    """Noise or a stray force gives an equatorial orbit a random node to count `argp_deg` from."""
+    target = scenario.flown_phases()[0].target
+    i_deg = math.degrees(
+        elements_of(*scenario.initial_state(), scenario.body.mu_km3_s2 * 1e9).i_rad
+    )
+    disturbed = (
+        scenario.navigation.mode != "perfect"
+        or {"j3", "sun", "moon", "srp"} & set(scenario.environment.forces)
+        or scenario.thruster.misalignment_deg
+        or scenario.attitude.pointing_error_deg
+    )
+    loose = target.argp_deg is not None and target.i_deg is None and target.raan_deg is None
+    if loose and disturbed and min(i_deg, 180 - i_deg) <= target.tolerance.i_deg:
+        raise InputError(
+            f"target.argp_deg = {target.argp_deg:g}: an equatorial orbit has no steady node to "
+            f"count it from. Add i_deg = {0 if i_deg < 90 else 180} to the target."
+        )
 
 
 def _check_schedule(scenario: Scenario) -> None:

@@ -106,3 +106,14 @@ def test_misses_that_go_on_step_down_to_coasting(scripted, burns):
     run = scripted("Script", 500, {"flight_computer": computer, "target": {"a_km": 7100}})
     assert laws_flown(run)[1:] == ["qlaw", "coast"]
     assert burns(run)[-1, 1] == pytest.approx(60, abs=0.1)
+
+
+def test_a_periapsis_on_a_disturbed_equatorial_orbit_needs_an_inclination(raising):
+    turn = {
+        "initial": {"a_km": 9000, "e": 0.2},
+        "target": {"argp_deg": 20},
+        "navigation.mode": "ekf",
+    }
+    with pytest.raises(fswsim.InputError, match="Add i_deg = 0"):
+        fswsim.check(raising, turn)
+    assert fswsim.check(raising, {**turn, "target.i_deg": 0}).target.argp_deg == 20
