@@ -173,3 +173,12 @@ def test_a_mean_orbit_on_target_fires_nothing(fly, filtered, mode):
     }
     run = fly(filtered, changes)
     assert run.outcome == "reached" and run.summary["thrust_starts"] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_arrival_on_an_unsure_estimate_gets_a_second_look(fly, filtered, seed):
+    # Five minutes of thrust at this height leave a known to 300 m, which is all the margin.
+    changes = {"initial.a_km": 42164, "target": {"a_km": 42194, "tolerance": {"a_km": 1}}}
+    run = fly(filtered, changes | {"seed": seed, "flight_computer.tick_s": 2})
+    assert run.summary["time_of_flight_s"] >= run.events("arrived")[0]["t_s"] + 1800
+    assert run.outcome == "reached"
