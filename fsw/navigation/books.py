@@ -59,9 +59,10 @@ def middle_attitude(books: Books, frame: SensorFrame, command: Command) -> Quate
 def keep_books(books: Books, frame: SensorFrame, command: Command) -> None:
     """Close the interval that ends with this frame. `command` is the last one issued."""
     books.span_s = span_s = (frame.t_ns - books.t_ns) * 1e-9
-    fired_s = frame.fired_s - books.fired_s
+    fired_s = max(frame.fired_s - books.fired_s, 0.0)
     books.push_m_s2 = books.doubt_m = books.doubt_m_s = 0.0
-    if fired_s > 0.0 and span_s > 0.0:
+    # The same work is done with the thruster off, so that every call costs the same.
+    if span_s > 0.0 and frame.attitude != (0.0, 0.0, 0.0, 0.0):
         used_kg = books.flow_kg_s * max(books.thrust_scale, 0.0) * fired_s
         used_kg = min(used_kg, books.mass_kg - books.least_mass_kg)
         kick_m_s = books.thrust_n * fired_s / (books.mass_kg - 0.5 * used_kg)
@@ -76,7 +77,7 @@ def keep_books(books: Books, frame: SensorFrame, command: Command) -> None:
         )
         unsure = 0.5  # the share of the interval in which a swing may have come
         if books.instant_pointing and command.t_ns <= books.t_ns:
-            unsure = min((command.latency_ns * 1e-9 + books.link_delay_s) / fired_s, 1.0)
+            unsure = min((command.latency_ns * 1e-9 + books.link_delay_s) / max(fired_s, 1e-9), 1.0)
         half_idle_s = 0.5 * abs(span_s - fired_s / (command.throttle or 1.0))
         astray_rad = unsure * norm(add_scaled(swing, sweep, -span_s)) + half_idle_s * norm(sweep)
         books.doubt_m = kick_m_s * min(half_idle_s, 0.5 * span_s)

@@ -56,17 +56,17 @@ def take_fix(
         turn_rad = span_s * turning_rate_rad_s(model, position_m, velocity_m_s)
         push = scale(books.axis, books.push_m_s2 * books.thrust_scale)
         position_m, velocity_m_s = propagate(model, position_m, velocity_m_s, push, span_s)
+        miss_m_s = subtract(frame.velocity_m_s, velocity_m_s)
+        log.miss_m, log.miss_m_s = norm(subtract(frame.position_m, position_m)), norm(miss_m_s)
+        slow, drag = unmodelled_m_s2(model, position_m, velocity_m_s)
+        kick_m_s = books.push_m_s2 * span_s
+        allowance_m_s = _UNMODELLED_SIGMAS * (slow + drag) * span_s + _ROUNDING_M_S
+        allowance_m_s += step_error_m_s(norm(velocity_m_s), turn_rad)
+        allowance_m_s += 2.0 * books.doubt_m_s + 0.5 * kick_m_s * turn_rad * turn_rad
+        log.most_miss_m_s = most_m_s = allowance_m_s + 2.0 * kick_m_s
         if not fresh:
             log.tracking = turn_rad <= _LONGEST_COAST_RAD
         elif turn_rad <= LONGEST_CHECK_RAD:
-            miss_m_s = subtract(frame.velocity_m_s, velocity_m_s)
-            log.miss_m, log.miss_m_s = norm(subtract(frame.position_m, position_m)), norm(miss_m_s)
-            slow, drag = unmodelled_m_s2(model, position_m, velocity_m_s)
-            kick_m_s = books.push_m_s2 * span_s
-            allowance_m_s = _UNMODELLED_SIGMAS * (slow + drag) * span_s + _ROUNDING_M_S
-            allowance_m_s += step_error_m_s(norm(velocity_m_s), turn_rad)
-            allowance_m_s += 2.0 * books.doubt_m_s + 0.5 * kick_m_s * turn_rad * turn_rad
-            most_m_s = allowance_m_s + 2.0 * kick_m_s
             disputed = log.miss_m_s > most_m_s or log.miss_m > most_m_s * span_s
             if not disputed and log.accepted_ns == estimate.t_ns:
                 gauge_thrust(books, norm(add_scaled(miss_m_s, push, span_s)), allowance_m_s)

@@ -36,6 +36,8 @@ class Pilot(Struct):
     goal_e: float
     band_e: float  # how far e may stray from its goal
     rounding_e: float
+    safe_e: float  # what rounding would aim at now; negative if there is no need
+    burn_s: float  # of the transverse stage, from here; negative for a backward one
     rising: bool  # the half of the revolution: periapsis to apoapsis, or back
     braking: bool  # for the rest of this half
     coasting: bool  # likewise

@@ -87,18 +87,19 @@ def rounding_goal(orbit: Orbit, target: Target, goals: Goals, pilot: Pilot, burn
 @routine
 def choose_stage(
     estimate: Estimate, target: Target, plane: Plane, goals: Goals, pilot: Pilot
-) -> float:
-    """Start a stage if one is due, and return the transverse burn that is wanted."""
+) -> None:
+    """Start a stage if one is due."""
     burn_s, off_size = transverse_burn_s(estimate, target, goals)
+    pilot.burn_s, pilot.safe_e = burn_s, rounding_goal(estimate.orbit, target, goals, pilot, burn_s)
     if pilot.stage == Stage.ROUNDING and plane.e <= pilot.rounding_e + goals.band_e:
         pilot.stage = Stage.SETTLED
     if pilot.stage == Stage.ROUNDING or pilot.stage == Stage.ROTATING:
-        return burn_s
+        return
     if pilot.stage == Stage.RADIAL and target.e.wanted:
         off_size = off_size and abs(estimate.orbit.p_m - goals.p_m) > _DEFERRED_DRIFT * goals.p_m
     if off_size or pilot.stage == Stage.TRANSVERSE:
         pilot.stage = Stage.TRANSVERSE
-        pilot.rounding_e = rounding_goal(estimate.orbit, target, goals, pilot, burn_s)
+        pilot.rounding_e = pilot.safe_e
         if 0.0 <= pilot.rounding_e < plane.e - goals.band_e:
             pilot.stage = Stage.ROUNDING
         elif target.a.wanted and not target.e.wanted and abs(plane.s_rate) * plane.s > 1.0:
@@ -108,7 +109,6 @@ def choose_stage(
             pilot.held_e = plane.e
     elif abs(plane.e - goals.e) > goals.band_e and target.e.wanted:
         pilot.stage = Stage.RADIAL
-    return burn_s
 
 
 @kernel
@@ -118,7 +118,8 @@ def steer(estimate: Estimate, target: Target, pilot: Pilot, steering: Steering) 
         pilot.held_p_m, pilot.held_e = estimate.orbit.p_m, estimate.orbit.e
         pilot.rising = estimate.orbit.e_sin_anomaly >= 0.0
     plane, goals = plane_of(estimate, pilot), goals_of(estimate.orbit, target, pilot)
-    burn_s = choose_stage(estimate, target, plane, goals, pilot)
+    choose_stage(estimate, target, plane, goals, pilot)
+    burn_s = pilot.burn_s
     pilot.goal_e = pilot.rounding_e if pilot.stage == Stage.ROUNDING else goals.e
     pilot.band_e = goals.band_e
     if pilot.stage == Stage.TRANSVERSE:
