@@ -2,22 +2,8 @@
 
 import math
 
-from fsw.guidance.min_time.route import (
-    EX,
-    EY,
-    QX,
-    QY,
-    SPEED,
-    Destination,
-    Route,
-    Stage,
-    plane_axes,
-)
-from fsw.guidance.suboptimal.rates import (
-    ELEMENTS,
-    Five,
-    turned,
-)
+from fsw.guidance.min_time.route import EX, EY, QX, QY, SPEED, Destination, Route, Stage, plane_axes
+from fsw.guidance.suboptimal.rates import ELEMENTS, Five, turned
 from fsw.kernels import Floats, kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.target import Goal, Target, is_equatorial
@@ -65,10 +51,11 @@ def anchor(estimate: Estimate, target: Target, route: Route) -> int:
     goal.needs_node = goal.has_node or (goal.equatorial and goal.has_apse)
     size_m = _near_edge(target.p, orbit.p_m) if goal.has_p else _near_edge(target.a, orbit.a_m)
     goal.size, goal.e = size_m / length_m, _near_edge(target.e, orbit.e)
-    i_rad = _near_edge(target.i, orbit.i_rad)
-    goal.tilt = math.tan(0.5 * (i_rad if sense > 0.0 else math.pi - i_rad))
-    goal.node = (sense * math.cos(target.raan.value), math.sin(target.raan.value))
-    goal.apse = (sense * math.cos(target.argp.value), sense * math.sin(target.argp.value))
+    i, raan, argp = goal.bearings.i, goal.bearings.raan, goal.bearings.argp
+    centre = i[1] / max(1.0 + sense * i[0], 1e-9)
+    edge = 0.5 * sense * (_near_edge(target.i, orbit.i_rad) - target.i.value)
+    goal.tilt = abs((centre + edge) / (1.0 - centre * edge))
+    goal.node, goal.apse = (sense * raan[0], raan[1]), (sense * argp[0], sense * argp[1])
 
     e = goal.e if goal.has_e else 0.0
     a_m = size_m / (1.0 - e * e) if goal.has_p else size_m if goal.has_a else 0.0

@@ -14,7 +14,7 @@ from fsw.guidance.min_time.parameters import MinTimeParameters
 from fsw.guidance.min_time.planner import RoutePlanner
 from fsw.guidance.min_time.route import Route, Stage
 from fsw.guidance.qlaw import QLaw
-from fsw.guidance.suboptimal.aim import periapsis_floor_m, target_periapsis_m
+from fsw.guidance.suboptimal.aim import bearings_of, periapsis_floor_m, target_periapsis_m
 from fsw.guidance.suboptimal.finisher import Finisher
 from fsw.guidance.suboptimal.law import open_orbit_refusal
 from fsw.guidance.suboptimal.planner import new_burn
@@ -98,6 +98,7 @@ class MinTime(Law[MinTimeParameters]):
         self._finisher.start()
         self._planner.forget()
         self._burn.least_periapsis_m = periapsis_floor_m(self.context.target, self._floor_m)
+        self._route.destination.bearings = bearings_of(self.context.target)
         self._following = self._on_arc = False
         self._arc_tries, self._arc_due_ns = ARC_TRIES, 0
         self._due_ns = self._stale_ns = 0

@@ -9,6 +9,7 @@ a turn about x, which keeps it clear of the elements' one singularity.
 import enum
 import math
 
+from fsw.guidance.suboptimal.aim import Bearings
 from fsw.guidance.suboptimal.rates import ELEMENTS, Five
 from fsw.kernels import Floats, Struct, Structs, Vector, array, routine
 from fsw.vectors import scale
@@ -51,6 +52,7 @@ class Leg(Struct):
 class Destination(Struct):
     """The target in the route's axes and units."""
 
+    bearings: Bearings
     has_a: bool
     has_p: bool
     has_e: bool

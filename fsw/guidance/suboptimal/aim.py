@@ -19,7 +19,21 @@ SMALL_HOLE = 0.3
 FLOOR_CLEARANCE_M = 1e3  # a direction held for a tick lets the periapsis creep
 
 
+class Bearings(Struct):
+    """The cosine and sine of each of the target's angles."""
+
+    i: tuple[float, float]
+    raan: tuple[float, float]
+    argp: tuple[float, float]
+
+
+def bearings_of(target: Target) -> Bearings:
+    angles_rad = {"i": target.i.value, "raan": target.raan.value, "argp": target.argp.value}
+    return Bearings(**{name: (math.cos(x), math.sin(x)) for name, x in angles_rad.items()})
+
+
 class Aim(Struct):
+    bearings: Bearings
     offset: Floats = array(ELEMENTS)  # from the orbit to the region's centre
     width: Floats = array(ELEMENTS)  # half-widths
     apse: Vector  # the first axis of the eccentricity vector, in the present plane
@@ -73,12 +87,12 @@ def _aim_plane(aim: Aim, orbit: Orbit, target: Target) -> tuple[Vector, Vector]:
     """Set the widths of tilt, and return the normal and the node of the plane to aim at."""
     final, pole = aim.final_normal, (0.0, 0.0, 1.0)
     sin_i = math.sqrt(final[0] ** 2 + final[1] ** 2)
-    cos_i = final[2] if not target.i.wanted else math.cos(target.i.value)
+    cos_i = final[2] if not target.i.wanted else aim.bearings.i[0]
     from_pole = min(target.i.value, math.pi - target.i.value)
     centre, along, across = _ring(target.i, from_pole, sin_i)
     node = _flatten((-final[1], final[0], 0.0), pole, orbit.radial)
     if target.raan.wanted or is_equatorial(target):
-        node = (math.cos(target.raan.value), math.sin(target.raan.value), 0.0)
+        node = (aim.bearings.raan[0], aim.bearings.raan[1], 0.0)
     fixes_node = target.raan.wanted and not is_equatorial(target)
     if fixes_node or (target.argp.wanted and not is_equatorial(target)):
         # An angle that counts from the node needs the plane kept clear of the equator.
@@ -86,7 +100,7 @@ def _aim_plane(aim: Aim, orbit: Orbit, target: Target) -> tuple[Vector, Vector]:
         along = target.i.tolerance if target.i.wanted else 0.5 * centre
         across = min(across, 0.1 * centre)
     if target.i.wanted:
-        sin_i = math.sin(centre)
+        sin_i = aim.bearings.i[1] if centre > 0.0 else 0.0
         cos_i = cos_i if centre > 0.0 else math.copysign(1.0, cos_i)
         across *= math.sqrt(sin_i / centre) if centre > 0.0 else 1.0
     else:
@@ -102,7 +116,8 @@ def _aim_plane(aim: Aim, orbit: Orbit, target: Target) -> tuple[Vector, Vector]:
 def take_aim(aim: Aim, orbit: Orbit, target: Target) -> None:
     """Place the region. `final_eccentricity` and `final_normal` must be set."""
     goal, size_m = (target.p, orbit.p_m) if target.p.wanted else (target.a, orbit.a_m)
-    aim.offset[0] = math.log(goal.value / size_m) if goal.wanted else 0.0
+    root = math.sqrt(goal.value / size_m if goal.wanted else 1.0)
+    aim.offset[0] = 4.0 * (root - 1.0) / (root + 1.0)  # the logarithm, to third order
     aim.width[0] = goal.tolerance / (goal.value + goal.tolerance) if goal.wanted else FREE
 
     normal, node = _aim_plane(aim, orbit, target)
@@ -117,8 +132,8 @@ def take_aim(aim: Aim, orbit: Orbit, target: Target) -> None:
         along = min(target.e.tolerance, 0.7 * e) if target.e.wanted else 0.5 * e
         across = min(target.argp.tolerance * math.sqrt(e * e - along * along), across)
         across = min(across, math.sqrt(along * e))
-        apse = scale(aim.node, math.cos(target.argp.value))
-        aim.apse = add_scaled(apse, cross(orbit.normal, aim.node), math.sin(target.argp.value))
+        apse = scale(aim.node, aim.bearings.argp[0])
+        aim.apse = add_scaled(apse, cross(orbit.normal, aim.node), aim.bearings.argp[1])
     else:
         # A disc has no axis of its own, and keeping the last one keeps the costate valid.
         leading = aim.final_eccentricity if e > 0.0 else aim.apse

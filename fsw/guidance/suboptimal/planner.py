@@ -3,7 +3,7 @@
 import math
 
 from fsw.guidance.law import LawContext
-from fsw.guidance.suboptimal.aim import periapsis_floor_m
+from fsw.guidance.suboptimal.aim import bearings_of, periapsis_floor_m
 from fsw.guidance.suboptimal.parameters import SuboptimalParameters
 from fsw.guidance.suboptimal.primer import Burn, Primer, steer
 from fsw.guidance.suboptimal.primer_search import Outcome, Search, begin, refine
@@ -58,6 +58,7 @@ class PrimerPlanner:
     def start(self, least_periapsis_m: float) -> None:
         self.ready = self._searching = self.problem.warm = False
         self.failures = self._due_ns = 0
+        self.problem.aim.bearings = bearings_of(self._target)
         self.burn.least_periapsis_m = periapsis_floor_m(self._target, least_periapsis_m)
 
     @property

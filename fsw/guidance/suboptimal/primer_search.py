@@ -11,12 +11,7 @@ import math
 
 from fsw.guidance.suboptimal.elimination import clear, eliminate, substitute
 from fsw.guidance.suboptimal.primer import Burn, Primer
-from fsw.guidance.suboptimal.problem import (
-    Problem,
-    duration_s,
-    note_final_orbit,
-    rows_at,
-)
+from fsw.guidance.suboptimal.problem import Problem, duration_s, note_final_orbit, rows_at
 from fsw.guidance.suboptimal.rates import ELEMENTS, add_node, shape_of, sunlight, turned
 from fsw.kernels import Floats, Struct, array, kernel, routine
 from fsw.vectors import add_scaled, cross, scale
