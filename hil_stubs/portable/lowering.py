@@ -80,7 +80,9 @@ def _lower(kernel: Kernel) -> str:
     for library in sorted(libraries, key=lambda each: each.name):
         # A user's function that numba took from its own cache has only its optimised form.
         for part in vars(library).get("unoptimised_modules") or [library._get_module_for_linking()]:
-            module.link_in(llvm.parse_assembly(_HOST_LINES.sub("", str(part))))
+            # The linker would drop a `linkonce` function whose caller is yet to come.
+            text = str(part).replace("define linkonce_odr ", "define weak_odr ")
+            module.link_in(llvm.parse_assembly(_HOST_LINES.sub("", text)))
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != ENTRY:
             symbol.linkage = "internal"
