@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsw.guidance.geodesic.metric import Ray, a_of, aim, point_at, stretch, v_of
+from fsw.guidance.geodesic.metric import TURNING_PASSES, Ray, a_of, aim, point_at, stretch, v_of
 from fsw.kernels import Floats
 from sim.errors import InputError
 
@@ -27,7 +27,7 @@ def _joined(start: Sequence[float], end: Sequence[float]) -> Ray:
     (e, v, argp), (end_e, end_v, end_argp) = _checked("start", start), _checked("end", end)
     turn_rad = 0.0 if math.isnan(argp + end_argp) else math.remainder(end_argp - argp, math.tau)
     ray = Ray()
-    stretch(ray, v, end_v, aim(ray, e, end_e, turn_rad))
+    stretch(ray, v, end_v, aim(ray, e, end_e, turn_rad, TURNING_PASSES))
     return ray
 
 
@@ -74,7 +74,7 @@ def geodesic_extremal(
 
 
 def geodesic_sphere(centre: Sequence[float], radius: float, points: int = 41) -> Floats:
-    """Where the extremals of one length end: (e, n, argp) by climb, then by bearing from -pi to pi."""
+    """The ends of the extremals of one length: (e, n, argp) by climb, then by bearing."""
     climbs = np.linspace(-math.pi / 2, math.pi / 2, points).tolist()
     bearings = np.linspace(-math.pi, math.pi, points).tolist()
     rays = [[_heading(centre, climb, bearing) for bearing in bearings] for climb in climbs]

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -31,7 +32,7 @@ def test_pulses_give_the_share_asked_for_once_a_cycle(share):
 def test_pulses_keep_to_the_thrusters_least_times(share):
     burns = burns_s(share, least_on_s=200.0, least_off_s=100.0)[:-1]
     assert min(off - on for on, off in burns) >= 200 - 1e-6
-    assert min(b[0] - a[1] for a, b in zip(burns, burns[1:], strict=False)) >= 100 - 1e-6
+    assert min(b[0] - a[1] for a, b in itertools.pairwise(burns)) >= 100 - 1e-6
 
 
 def test_pulses_make_up_for_the_start_delay():

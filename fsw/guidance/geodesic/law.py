@@ -9,8 +9,16 @@ from typing import Any
 
 from pydantic import Field
 
-from fsw.guidance.geodesic.metric import Ray, a_of, point_at
-from fsw.guidance.geodesic.pilot import SURVEY_POINTS, Pilot, join, replan, steer, survey
+from fsw.guidance.geodesic.metric import TURNING_PASSES, Ray, a_of, point_at
+from fsw.guidance.geodesic.pilot import (
+    SURVEY_POINTS,
+    Pilot,
+    join,
+    replan,
+    replan_turning,
+    steer,
+    survey,
+)
 from fsw.guidance.law import Law, LawContext, Verdict
 from fsw.guidance.pulses import new_pulses
 from fsw.orbits.orbit import Orbit
@@ -54,7 +62,8 @@ class Geodesic(Law[GeodesicParameters]):
         )
         self._pulses = pulses = new_pulses(context.vehicle, context.period_s)
         bind, estimate = context.meter.bind, context.estimate
-        self._replan = bind(replan, estimate, context.target, pilot)
+        self._replan = self._replan_free = bind(replan, estimate, context.target, pilot)
+        self._replan_turning = bind(replan_turning, estimate, context.target, pilot)
         self._survey = bind(survey, estimate, pilot)
         self._steer = bind(steer, estimate, pilot, pulses, context.steering)
         self._unsurveyed = SURVEY_POINTS
@@ -72,11 +81,12 @@ class Geodesic(Law[GeodesicParameters]):
             return "geodesic does not control longitude. Use station_change."
         if orbit.e >= 1.0 or target.e.value >= 1.0 or target.a.value < 0.0:
             return "geodesic flies between ellipses. Use invariants for an open orbit."
-        miss = in_tolerances(errors(orbit, target, 0.0), target)
+        error = errors(orbit, target, 0.0)
+        miss = in_tolerances(error, target)
         if max(miss.i, miss.raan) > 1.0:
             return "geodesic keeps the orbit's plane, and the target's is another. Use qlaw."
         ray = Ray()
-        join(ray, orbit, target)
+        join(ray, orbit, target, -error.argp, TURNING_PASSES)
         path = [point_at(ray, ray.length * k / _PATH_SAMPLES) for k in range(_PATH_SAMPLES + 1)]
         sizes_m = [a_of(body.mu_m3_s2, max(point.v, 1e-30)) for point in path]
         if max(sizes_m) > _MOST_DETOUR * max(sizes_m[0], sizes_m[-1]):
@@ -89,11 +99,14 @@ class Geodesic(Law[GeodesicParameters]):
         return None
 
     def least_budget_ns(self) -> int:
-        return self._replan.call_ns + self._survey.cost_ns(1) + self._steer.call_ns
+        return self._replan_turning.call_ns + self._survey.cost_ns(1) + self._steer.call_ns
 
     def start(self) -> None:
         pilot, self._unsurveyed = self._pilot, SURVEY_POINTS
         pilot.surveyed, pilot.cost_m2_s3, pilot.longitude_rad = 0, 0.0, 0.0
+        self._replan = (
+            self._replan_turning if self.context.target.argp.wanted else self._replan_free
+        )
         self._pulses.firing, self._pulses.owed_s = False, 0.0
 
     def guide(self) -> Verdict | None:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from fsw.kernels import Struct, routine
 
+TURNING_PASSES = 10  # of `aim`; one is exact when the periapsis does not turn
 _V_FACTOR = 2.0 * math.sqrt(2.0) / 5.0
 _OPENING = math.sqrt(2.5)  # angle on the unrolled cone, for a unit length on the surface
 _FLATTENING = 0.8
@@ -55,13 +56,13 @@ def a_of(mu: float, v: float) -> float:
 
 
 @routine
-def aim(ray: Ray, e: float, end_e: float, turn_rad: float) -> float:
+def aim(ray: Ray, e: float, end_e: float, turn_rad: float, passes: int) -> float:
     """Set the direction on the sphere, and return the angle to the end on the unrolled cone."""
     root, end_root = math.sqrt(1.0 - e * e), math.sqrt(1.0 - end_e * end_e)
     wanted = longitude = abs(turn_rad)
     to_e = to_argp = sin_arc = arc = clairaut = 0.0
     # Newton's method for the sphere's difference of longitude, which exceeds the turn.
-    for _ in range(10):
+    for _ in range(passes):
         cos = math.cos(longitude)
         to_e, to_argp = root * end_e * cos - e * end_root, end_e * math.sin(longitude)
         sin_arc = math.sqrt(to_e * to_e + to_argp * to_argp) + _TINY

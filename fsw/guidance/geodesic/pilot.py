@@ -2,7 +2,16 @@
 
 import math
 
-from fsw.guidance.geodesic.metric import Ray, a_of, aim, point_at, stretch, thrust_at, v_of
+from fsw.guidance.geodesic.metric import (
+    TURNING_PASSES,
+    Ray,
+    a_of,
+    aim,
+    point_at,
+    stretch,
+    thrust_at,
+    v_of,
+)
 from fsw.guidance.pulses import Pulses, modulate
 from fsw.guidance.steering import Steering
 from fsw.kernels import Struct, kernel, routine
@@ -34,10 +43,10 @@ class Pilot(Struct):
 
 
 @routine
-def join(ray: Ray, orbit: Orbit, target: Target) -> None:
+def join(ray: Ray, orbit: Orbit, target: Target, turn_rad: float, passes: int) -> None:
     """The geodesic to the target. A free e stays as it is, and a free a goes where is nearest."""
     end_e = target.e.value if target.e.wanted else orbit.e
-    angle_rad = aim(ray, orbit.e, end_e, -errors(orbit, target, 0.0).argp)
+    angle_rad = aim(ray, orbit.e, end_e, turn_rad, passes)
     v = v_of(orbit.mu_m3_s2, orbit.a_m)
     end_v = v * max(math.cos(angle_rad), 0.5)
     if target.a.wanted or target.p.wanted:
@@ -48,9 +57,19 @@ def join(ray: Ray, orbit: Orbit, target: Target) -> None:
 
 @kernel
 def replan(estimate: Estimate, target: Target, pilot: Pilot) -> int:
+    """For a target whose periapsis is free."""
     if not 0.0 < estimate.orbit.a_m < math.inf:
         return NOT_AN_ELLIPSE
-    join(pilot.ray, estimate.orbit, target)
+    join(pilot.ray, estimate.orbit, target, 0.0, 1)
+    return 0
+
+
+@kernel
+def replan_turning(estimate: Estimate, target: Target, pilot: Pilot) -> int:
+    orbit = estimate.orbit
+    if not 0.0 < orbit.a_m < math.inf:
+        return NOT_AN_ELLIPSE
+    join(pilot.ray, orbit, target, -errors(orbit, target, 0.0).argp, TURNING_PASSES)
     return 0
 
 

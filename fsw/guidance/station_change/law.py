@@ -91,7 +91,7 @@ class StationChange(Law[StationChangeParameters]):
             return "station_change needs target.longitude_shift_deg. Use qlaw for other targets."
         if abs(size.value - radius_m) > 0.5 * size.tolerance:
             return (
-                f"a station stays put only at a_km = {radius_m / 1e3:.2f}, and the target's size is "
+                f"a station stays put only at a_km = {radius_m / 1e3:.2f}, and the target's is "
                 f"{size.value / 1e3:g} km. Leave it out."
             )
         if target.raan.wanted or target.argp.wanted or target.e.value > 0.01:

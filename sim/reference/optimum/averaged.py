@@ -87,8 +87,8 @@ class AveragedSolver:
         path = np.array([self._shoot(answer.aim * s, grid) for s in np.linspace(1e-9, 1.0, 25)])
         path = path[np.isfinite(path).all(axis=1)]
         y = [np.interp(longitude, path[:, LONGITUDE], column) for column in path.T]
-        x, costate = Slow(*y[:LONGITUDE]), Slow(*y[COSTATES:])  # type: ignore[arg-type]
-        along = np.transpose(primer(x, costate, 1.0, np.cos(longitude), np.sin(longitude)))  # type: ignore[arg-type]
+        x, costate = Slow(*y[:LONGITUDE]), Slow(*y[COSTATES:])
+        along: Floats = np.transpose(primer(x, costate, 1.0, np.cos(longitude), np.sin(longitude)))  # type: ignore[arg-type]
         return np.asarray(along / np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-12))
 
     def _guess(self, free: Floats) -> tuple[Floats, Floats]:
@@ -104,7 +104,7 @@ class AveragedSolver:
         # The penalty keeps the first steps off orbits that are all but open.
         grid = Grid(steps=30, stiffness=30.0)
         for share, shorter in itertools.product((0.5, -0.5, 1.0, -1.0), (0.85, 0.6)):
-            aim = np.linalg.solve(self._basis, costate + share * stretch)
+            aim = np.linalg.solve(self._basis, costate + share * stretch).astype(float)
             aim *= shorter * delta_v / math.hypot(*aim)
             if (other := self._solve(aim, answer.free, grid, 0.1)) and other.converged:
                 loose = self._solve(other.aim, other.free, Grid(steps=30), 0.1)

@@ -28,7 +28,8 @@ def quickest(transfer: Transfer, backend: Backend) -> Answer | None:
     """The best answer found, which may not have converged."""
     if transfer.shift is not None:
         return _solve_full(transfer, backend, [_station_guess(transfer, transfer.shift)])
-    mean, guesses = None, []
+    mean = None
+    guesses: list[Guess] = []
     if all(math.hypot(*x[1:3]) < 1 for x in (transfer.start, transfer.end(transfer.guesses()[0]))):
         solver = AveragedSolver(transfer, backend)
         mean = solver.quickest(MOST_FULL_REVOLUTIONS)

@@ -126,10 +126,8 @@ def test_the_command_prints_json(command):
 
 def test_the_command_fails_when_the_solver_has_not_converged(command):
     # A fast flyby, with far too little thrust to be captured.
-    flyby = ["--set", "initial.e=3", "--set", "initial.true_anomaly_deg=60", "--set", "initial.p_km=4e4"]
-    done = command(
-        "optimum", "high_thrust_gto", *flyby, "--set", "spacecraft.thrust_n=0.001", "--json"
-    )
+    flyby = ("initial={p_km=4e4, e=3, true_anomaly_deg=60}", "spacecraft.thrust_n=0.001")
+    done = command("optimum", "high_thrust_gto", "--set", flyby[0], "--set", flyby[1], "--json")
     assert done.returncode == 1
     assert json.loads(done.stdout)["converged"] is False
     assert "not converged" in done.stderr
