@@ -84,6 +84,13 @@ def test_it_arrives_after_an_outage_in_mid_move(move, kind):
     assert run.summary["final"]["e"] < 1e-4
 
 
+def test_a_station_that_cannot_be_braked_for_is_overshot_and_regained(move):
+    # 35 m/s faster than synchronous needs 11 degrees to stop.
+    run = move({"initial.a_km": 41220, SHIFT: 10})
+    assert not run.events("station_plan_failed")
+    assert run.summary["final"]["e"] < 1e-5
+
+
 def test_a_hold_corrects_cheaply(move):
     phases = [{"target": {"longitude_shift_deg": 0}, "hold_days": 15}]
     run = move({**PERTURBED, "target": None, "phases": phases})

@@ -20,7 +20,8 @@ SATURATED = 1000.0
 _NEARLY_SATURATED = 20.0
 _CONVERGED, _ON_TRACK = 1e-6, 0.02  # misses, as shares of what the thrust can do in the time
 _NUDGE = 1e-7
-_MOST_ITERATIONS = 80
+_MOST_CUT = 0.3
+_MOST_ITERATIONS = 120
 
 
 class Outcome(enum.IntEnum):
@@ -209,7 +210,11 @@ def choose_stretch(shooting: Shooting, level: float, rise: float, by_stretch: fl
     to_level = (min(wanted, SATURATED) - level - rise) / by_stretch
     if level > _NEARLY_SATURATED:
         return to_level
-    return max(to_least, to_level) if by_stretch < 0.0 else max(min(to_level, 0.0), to_least)
+    # The level can be nearly flat in the duration, as when a long braking burn sets it. So the
+    # duration is cut only by a little, and only from an answer that is on track.
+    most_cut = _MOST_CUT / (1.0 + level) if shooting.last_miss < _ON_TRACK else 0.0
+    shortest = max(to_least, -most_cut * shooting.unknowns[DURATION])
+    return max(shortest, to_level) if by_stretch < 0.0 else shortest
 
 
 @kernel
