@@ -11,7 +11,8 @@ import time
 from pathlib import Path
 
 LEAST_RATIO = 1.7
-DISPERSIONS = (
+SETTINGS = (
+    "flight_computer.tick_s=30",
     "dispersions.spacecraft.mass_kg={within_percent = 2}",
     "dispersions.thruster.magnitude_error={sigma = 0.01}",
 )
@@ -20,7 +21,7 @@ DISPERSIONS = (
 def timed_s(scenario: str, cases: int, workers: int, folder: Path) -> float:
     command = [sys.executable, "-m", "fswsim", "montecarlo", scenario, "--quiet"]
     command += ["--runs", str(cases), "--workers", str(workers), "--out", str(folder)]
-    command += [word for dispersion in DISPERSIONS for word in ("--set", dispersion)]
+    command += [word for setting in SETTINGS for word in ("--set", setting)]
     start_s = time.perf_counter()
     subprocess.run(command, check=True)
     return time.perf_counter() - start_s
@@ -36,7 +37,7 @@ def main() -> int:
         timed_s(arguments.scenario, 1, 1, folders[0])  # fills the kernel cache
         one_s, two_s = (timed_s(arguments.scenario, arguments.cases, n, folders[n]) for n in (1, 2))
         same = len({(folder / "results.parquet").read_bytes() for folder in folders[1:]}) == 1
-    print(f"{arguments.cases} cases of {arguments.scenario}")
+    print(f"{arguments.cases} cases of {arguments.scenario}, with {SETTINGS[0]}")
     print(f"one worker   {one_s:7.1f} s\ntwo workers  {two_s:7.1f} s")
     print(f"ratio        {one_s / two_s:7.2f}, against at least {LEAST_RATIO}")
     print(f"results      {'identical' if same else 'DIFFERENT'}")
