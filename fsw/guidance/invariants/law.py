@@ -6,7 +6,7 @@ from pydantic import Field
 
 from fsw.guidance.invariants.pilot import Pilot
 from fsw.guidance.invariants.rotation import MOST_RETURNS, plan_return, rotate_apsides
-from fsw.guidance.invariants.steer import Left, steer, steer_radially
+from fsw.guidance.invariants.steer import Left, choose_stage, steer_radially, steer_transversely
 from fsw.guidance.law import Law, LawContext, Verdict
 from fsw.kernels import kernel
 from fsw.navigation.estimate import Estimate
@@ -64,8 +64,10 @@ class Invariants(Law[InvariantsParameters]):
         )
         self._pilot = self._fresh.copy()
         bind, structs = context.meter.bind, (context.estimate, context.target)
-        self._steer = bind(steer, *structs, self._pilot, context.steering)
-        self._steer_radially = bind(steer_radially, context.estimate, self._pilot, context.steering)
+        self._choose = bind(choose_stage, *structs, self._pilot, context.steering)
+        steers = (context.estimate, self._pilot, context.steering)
+        self._steer_transversely = bind(steer_transversely, *steers)
+        self._steer_radially = bind(steer_radially, *steers)
         self._rotate = bind(rotate_apsides, *structs, self._pilot, context.steering)
         self._plan_return = bind(plan_return, *structs, self._pilot)
         self._is_out_of_plane = bind(is_out_of_plane, *structs)
@@ -89,22 +91,25 @@ class Invariants(Law[InvariantsParameters]):
         return None
 
     def least_budget_ns(self) -> int:
-        kernels = (self._steer, self._is_out_of_plane, self._plan_return, self._rotate)
-        return max(
-            sum(each.cost_ns() for each in kernels),
-            self._steer.cost_ns() + self._steer_radially.cost_ns(),
+        rotation = (self._is_out_of_plane, self._plan_return, self._rotate)
+        return self._choose.cost_ns() + max(
+            self._steer_transversely.cost_ns(),
+            self._steer_radially.cost_ns(),
+            sum(each.cost_ns() for each in rotation),
         )
 
     def start(self) -> None:
         self._pilot.assign(self._fresh)
 
     def guide(self) -> Verdict | None:
-        left = self._steer.run()
-        if left == Left.ENERGY:
+        left = self._choose.run()
+        if left == Left.MOMENTUM:
+            self._steer_transversely.run()
+        elif left == Left.ENERGY:
             self._steer_radially.run()
-        elif left and self._is_out_of_plane.run():
+        elif self._is_out_of_plane.run():
             return self._stuck("the plane of the orbit has drifted from the target's")
-        elif left and self.context.target.argp.wanted:
+        elif self.context.target.argp.wanted:
             if left == Left.RETURN and self._plan_return.run():
                 return self._stuck("the returning arcs allowed cannot give an open orbit this turn")
             self._rotate.run()

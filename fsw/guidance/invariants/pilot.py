@@ -9,7 +9,7 @@ import enum
 import math
 from typing import NamedTuple
 
-from fsw.guidance.steering import Steering, burn_between
+from fsw.guidance.steering import Steering, burn_between, coast
 from fsw.kernels import Struct, Vector, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.orbit import Orbit
@@ -35,6 +35,9 @@ class Pilot(Struct):
     held_e: float
     goal_e: float
     band_e: float  # how far e may stray from its goal
+    e_for_a: float  # the eccentricity that gives the target's a at the present p
+    e_per_m: float  # its slope with a
+    burn_for_a_s: float  # the transverse burn that would give that a instead
     rounding_e: float
     safe_e: float  # what rounding would aim at now; negative if there is no need
     burn_s: float  # of the transverse stage, from here; negative for a backward one
@@ -95,8 +98,8 @@ def fire(
 
 @routine
 def rest(estimate: Estimate, pilot: Pilot, steering: Steering, next_rtn: Vector) -> None:
-    burn_between(steering, estimate, next_rtn, 0.0, 0.0)
-    steering.throttle = pilot.asked_s = 0.0
+    coast(steering, estimate, next_rtn)
+    pilot.asked_s = 0.0
 
 
 @routine

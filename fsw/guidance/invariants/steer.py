@@ -4,9 +4,9 @@ import enum
 import math
 from typing import NamedTuple
 
-from fsw.guidance.invariants.pilot import Pilot, Plane, Stage, fire, is_open, plane_of, rest
+from fsw.guidance.invariants.pilot import Pilot, Stage, fire, is_open, plane_of
 from fsw.guidance.invariants.radial import change_energy
-from fsw.guidance.steering import Steering
+from fsw.guidance.steering import Steering, coast
 from fsw.kernels import kernel, routine
 from fsw.navigation.estimate import Estimate
 from fsw.orbits.orbit import Orbit
@@ -24,7 +24,7 @@ _DEFERRED_DRIFT = 0.02
 
 
 class Left(enum.IntEnum):
-    NOTHING = 0
+    MOMENTUM = 0
     ENERGY = 1
     APSIDES = 2
     RETURN = 3  # the apsides, outbound on an open orbit
@@ -38,35 +38,42 @@ class Goals(NamedTuple):
 
 
 @routine
+def measure_size(estimate: Estimate, target: Target, pilot: Pilot) -> None:
+    """What a targeted `a` asks for. Worked out for any target, so that every call costs alike."""
+    orbit, a_m = estimate.orbit, target.a.value if target.a.wanted else estimate.orbit.p_m
+    e = target.e.value if target.e.wanted else pilot.held_e
+    pilot.e_for_a = math.sqrt(max(1.0 - orbit.p_m / a_m, 0.0))
+    pilot.e_per_m = 0.5 * orbit.p_m / (a_m * a_m * max(e, 1e-9))
+    energy = 0.5 * orbit.mu_m3_s2 * (1.0 / orbit.a_m - 1.0 / a_m)
+    pilot.burn_for_a_s = energy * orbit.r_m / (estimate.acceleration_m_s2 * orbit.h_m2_s)
+
+
+@routine
 def goals_of(orbit: Orbit, target: Target, pilot: Pilot) -> Goals:
-    """What to steer to. With `a` alone, the p that would give it at the present e."""
     e = target.e.value if target.e.wanted else pilot.held_e
     band_e, band_m = _BAND * target.e.tolerance, _BAND * target.a.tolerance
     if not target.a.wanted:
         return Goals(target.p.value if target.p.wanted else pilot.held_p_m, band_m, e, band_e)
-    a_m = target.a.value
-    e_for_a = math.sqrt(max(1.0 - orbit.p_m / a_m, 0.0))
-    band_for_a = 0.5 * band_m * orbit.p_m / (a_m * a_m * max(e, 1e-9))
     if not target.e.wanted:
-        return Goals(orbit.p_m, band_m, e_for_a, band_for_a)
-    narrowing = 1.0 - e * e
-    band_e = min(band_e, band_for_a)
+        return Goals(orbit.p_m, band_m, pilot.e_for_a, band_m * pilot.e_per_m)
+    a_m, narrowing = target.a.value, 1.0 - e * e
+    band_e = min(band_e, band_m * pilot.e_per_m)
     if e <= _AIM_AT_A_ABOVE_E:
         return Goals(a_m * narrowing, band_m * narrowing, e, band_e)
     band_p_m = 2.0 * _BAND * target.e.tolerance * e * abs(a_m)
-    return Goals(a_m * narrowing, min(band_p_m, 1e-3 * orbit.p_m), e_for_a, band_e)
+    return Goals(a_m * narrowing, min(band_p_m, 1e-3 * orbit.p_m), pilot.e_for_a, band_e)
 
 
 @routine
-def transverse_burn_s(estimate: Estimate, target: Target, goals: Goals) -> tuple[float, bool]:
-    """The forward burn that is wanted, backward if negative; and whether it is worth starting."""
-    orbit, acceleration = estimate.orbit, estimate.acceleration_m_s2
+def size_burn(estimate: Estimate, target: Target, goals: Goals, pilot: Pilot) -> bool:
+    """Set `pilot.burn_s`. True if that burn is worth starting."""
+    orbit = estimate.orbit
+    lacking_m2_s = math.sqrt(orbit.mu_m3_s2 * goals.p_m) - orbit.h_m2_s
+    pilot.burn_s = lacking_m2_s / (estimate.acceleration_m_s2 * orbit.r_m)
     if target.a.wanted and not target.e.wanted:
-        energy = 0.5 * orbit.mu_m3_s2 * (1.0 / orbit.a_m - 1.0 / target.a.value)
-        burn_s = energy * orbit.r_m / (acceleration * orbit.h_m2_s)
-        return burn_s, not abs(orbit.a_m - target.a.value) <= goals.band_p_m
-    burn_s = (math.sqrt(orbit.mu_m3_s2 * goals.p_m) - orbit.h_m2_s) / (acceleration * orbit.r_m)
-    return burn_s, abs(orbit.p_m - goals.p_m) > goals.band_p_m
+        pilot.burn_s = pilot.burn_for_a_s
+        return not abs(orbit.a_m - target.a.value) <= goals.band_p_m
+    return abs(orbit.p_m - goals.p_m) > goals.band_p_m
 
 
 @routine
@@ -85,56 +92,63 @@ def rounding_goal(orbit: Orbit, target: Target, goals: Goals, pilot: Pilot, burn
 
 
 @routine
-def choose_stage(
-    estimate: Estimate, target: Target, plane: Plane, goals: Goals, pilot: Pilot
-) -> None:
+def start_stage(estimate: Estimate, target: Target, goals: Goals, pilot: Pilot) -> None:
     """Start a stage if one is due."""
-    burn_s, off_size = transverse_burn_s(estimate, target, goals)
-    pilot.burn_s, pilot.safe_e = burn_s, rounding_goal(estimate.orbit, target, goals, pilot, burn_s)
-    if pilot.stage == Stage.ROUNDING and plane.e <= pilot.rounding_e + goals.band_e:
+    orbit = estimate.orbit
+    off_size = size_burn(estimate, target, goals, pilot)
+    pilot.safe_e = rounding_goal(orbit, target, goals, pilot, pilot.burn_s)
+    if pilot.stage == Stage.ROUNDING and orbit.e <= pilot.rounding_e + goals.band_e:
         pilot.stage = Stage.SETTLED
     if pilot.stage == Stage.ROUNDING or pilot.stage == Stage.ROTATING:
         return
     if pilot.stage == Stage.RADIAL and target.e.wanted:
-        off_size = off_size and abs(estimate.orbit.p_m - goals.p_m) > _DEFERRED_DRIFT * goals.p_m
+        off_size = off_size and abs(orbit.p_m - goals.p_m) > _DEFERRED_DRIFT * goals.p_m
     if off_size or pilot.stage == Stage.TRANSVERSE:
-        pilot.stage = Stage.TRANSVERSE
-        pilot.rounding_e = pilot.safe_e
-        if 0.0 <= pilot.rounding_e < plane.e - goals.band_e:
+        pilot.stage, pilot.rounding_e = Stage.TRANSVERSE, pilot.safe_e
+        steep = abs(orbit.e_sin_anomaly) > 1.0 + orbit.e_cos_anomaly
+        if 0.0 <= pilot.rounding_e < orbit.e - goals.band_e:
             pilot.stage = Stage.ROUNDING
-        elif target.a.wanted and not target.e.wanted and abs(plane.s_rate) * plane.s > 1.0:
+        elif target.a.wanted and not target.e.wanted and steep:
             # Only the energy matters, and here the motion is more radial than transverse.
             pilot.stage = Stage.RADIAL
         elif not target.e.wanted:
-            pilot.held_e = plane.e
-    elif abs(plane.e - goals.e) > goals.band_e and target.e.wanted:
+            pilot.held_e = orbit.e
+    elif abs(orbit.e - goals.e) > goals.band_e and target.e.wanted:
         pilot.stage = Stage.RADIAL
 
 
 @kernel
-def steer(estimate: Estimate, target: Target, pilot: Pilot, steering: Steering) -> int:
-    """Choose the stage, and fly it if it is the transverse one. Returns what is `Left` to do."""
+def choose_stage(estimate: Estimate, target: Target, pilot: Pilot, steering: Steering) -> int:
+    """Returns what is `Left` to do. The steering coasts, unless that stage's kernel then fires."""
+    orbit = estimate.orbit
     if pilot.held_p_m == 0.0:
-        pilot.held_p_m, pilot.held_e = estimate.orbit.p_m, estimate.orbit.e
-        pilot.rising = estimate.orbit.e_sin_anomaly >= 0.0
-    plane, goals = plane_of(estimate, pilot), goals_of(estimate.orbit, target, pilot)
-    choose_stage(estimate, target, plane, goals, pilot)
-    burn_s = pilot.burn_s
+        pilot.held_p_m, pilot.held_e = orbit.p_m, orbit.e
+        pilot.rising = orbit.e_sin_anomaly >= 0.0
+    measure_size(estimate, target, pilot)
+    goals = goals_of(orbit, target, pilot)
+    start_stage(estimate, target, goals, pilot)
     pilot.goal_e = pilot.rounding_e if pilot.stage == Stage.ROUNDING else goals.e
     pilot.band_e = goals.band_e
+    coast(steering, estimate, (0.0, 0.0, 0.0))
     if pilot.stage == Stage.TRANSVERSE:
-        pilot.transverse_s += min(abs(burn_s), pilot.period_s)
-        pilot.rising, pilot.braking, pilot.coasting = plane.s_rate >= 0.0, False, False
-        if fire(estimate, pilot, steering, (0.0, math.copysign(1.0, burn_s), 0.0), abs(burn_s)):
-            pilot.stage = Stage.SETTLED
-        return Left.NOTHING.value
+        return Left.MOMENTUM.value
     if pilot.stage == Stage.ROTATING:
         return Left.APSIDES.value
     if pilot.stage != Stage.SETTLED:
         return Left.ENERGY.value
-    rest(estimate, pilot, steering, (0.0, 0.0, 0.0))
-    leaving = plane.s_rate >= 0.0 and is_open(estimate.orbit, pilot)
+    pilot.asked_s = 0.0
+    leaving = orbit.e_sin_anomaly >= 0.0 and is_open(orbit, pilot)
     return Left.RETURN.value if leaving else Left.APSIDES.value
+
+
+@kernel
+def steer_transversely(estimate: Estimate, pilot: Pilot, steering: Steering) -> int:
+    burn_s = abs(pilot.burn_s)
+    pilot.transverse_s += min(burn_s, pilot.period_s)
+    pilot.rising, pilot.braking, pilot.coasting = estimate.orbit.e_sin_anomaly >= 0.0, False, False
+    if fire(estimate, pilot, steering, (0.0, math.copysign(1.0, pilot.burn_s), 0.0), burn_s):
+        pilot.stage = Stage.SETTLED
+    return 0
 
 
 @kernel
