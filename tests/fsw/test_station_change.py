@@ -86,9 +86,11 @@ def test_it_arrives_after_an_outage_in_mid_move(move, kind):
 
 def test_a_station_that_cannot_be_braked_for_is_overshot_and_regained(move):
     # 35 m/s faster than synchronous needs 11 degrees to stop.
-    run = move({"initial.a_km": 41220, SHIFT: 10})
+    drifting = {"initial.a_km": 41220, SHIFT: 10, "target.e": 0}
+    run = move(drifting)
     assert not run.events("station_plan_failed")
-    assert run.summary["final"]["e"] < 1e-5
+    least_s = fswsim.optimum("station_change", drifting).time_of_flight_s
+    assert run.summary["time_of_flight_s"] == pytest.approx(least_s, rel=0.03)
 
 
 def test_a_hold_corrects_cheaply(move):
