@@ -15,7 +15,7 @@ _LENGTH_KM = 20_000.0
 _TIME_S = math.sqrt(_LENGTH_KM**3 / 398_600.4418)
 _SPEED_M_S = _LENGTH_KM * 1e3 / _TIME_S
 _MASS_KG = 1000.0
-_ESCAPE_THRUSTS = np.geomspace(0.003, 0.048, 13)
+_ESCAPE_THRUSTS = np.geomspace(0.002, 0.048, 16)
 
 
 def _time(flight: Run) -> float:
