@@ -62,7 +62,7 @@ class Arc(Struct):
     scratch: Floats = array(STATES, STATES)
     system: Floats = array(ELEMENTS, ELEMENTS + 1)
     landing: Floats = array(ELEMENTS)
-    turned: Course
+    turned: Course  # the accepted one with its directions stepped, before its length is
     steps: Structs[Step] = array(STEPS)
 
 
@@ -152,6 +152,12 @@ def _longitude_rad(orbit: Orbit, sense: float) -> float:
 
 
 @routine
+def _flown_rad(orbit: Orbit, course: Course) -> float:
+    """Under a revolution, as the course is fresh; noise may make it a little negative."""
+    return wrap_angle(_longitude_rad(orbit, course.sense) - course.start_rad - 3.0) + 3.0
+
+
+@routine
 def _tie(route: Route, arc: Arc) -> None:
     speed, ex, ey, qx, qy = five(route.legs[0].accepted_orbit)
     arc.start, arc.floor = (speed, ex, ey, qx, qy, 0.0), route.floor
@@ -191,9 +197,7 @@ def shift(estimate: Estimate, route: Route, arc: Arc) -> int:
     """What is left of the accepted course, from a route that has just been anchored."""
     _tie(route, arc)
     course = arc.accepted
-    flown_rad = (
-        wrap_angle(_longitude_rad(estimate.orbit, course.sense) - course.start_rad - 3.0) + 3.0
-    )
+    flown_rad = _flown_rad(estimate.orbit, course)
     resample(course, arc.trial, flown_rad, max(course.length_rad - flown_rad, 0.01))
     arc.damping = min(arc.damping, 1.0)
     return 0
@@ -204,5 +208,5 @@ def pursue(estimate: Estimate, flown: Flown, steering: Steering) -> int:
     """Thrust as the course says for the middle of this tick."""
     orbit, course = estimate.orbit, flown.course
     ahead_rad = 0.5 * flown.burn.tick_s * orbit.h_m2_s / (orbit.r_m * orbit.r_m)
-    along_rad = wrap_angle(_longitude_rad(orbit, course.sense) - course.start_rad - 3.0) + 3.0
+    along_rad = _flown_rad(orbit, course)
     return fire(steering, estimate, flown.burn, direction_at(course, along_rad + ahead_rad))
