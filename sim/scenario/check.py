@@ -148,6 +148,8 @@ def _after(orbit: Elements, phase: Phase, scenario: Scenario) -> Elements:
     target = phase.target
     e = float(orbit.e) if target.e is None else target.e
     a_km = scenario.synchronous_a_km(target) or target.a_km
+    if target.e is None and a_km and a_km * (1 - e) <= 1e-9 * abs(a_km):
+        e = 0.5 if a_km > 0 else 1.5  # a free eccentricity changes with the kind of conic
     p_km = target.p_km or (abs(a_km * (1 - e * e)) if a_km else float(orbit.p_m) / 1e3)
     wanted_deg = (target.i_deg, target.raan_deg, target.argp_deg)
     i, raan, argp = (

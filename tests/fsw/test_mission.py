@@ -117,3 +117,8 @@ def test_a_periapsis_on_a_disturbed_equatorial_orbit_needs_an_inclination(raisin
     with pytest.raises(fswsim.InputError, match="Add i_deg = 0"):
         fswsim.check(raising, turn)
     assert fswsim.check(raising, {**turn, "target.i_deg": 0}).target.argp_deg == 20
+
+
+def test_a_parabola_may_be_captured_with_its_eccentricity_free(fly):
+    run = fly("invariants_capture", {"initial": {"p_km": 20000, "e": 1}, "target": {"a_km": 60000}})
+    assert run.outcome == "reached"
