@@ -24,6 +24,7 @@ class Control(Struct):
     least_pointing_cosine: float  # below -1 when pointing is instant
     axes: Axes  # of the last direction asked for
     direction: Vector
+    pointing_cosine: float  # stored so that it is computed, and costs the same, in a coast
 
 
 @routine
@@ -105,9 +106,9 @@ def issue(
         pointing, rate_rad_s = inertial_pointing(estimate.orbit, control.axes, control.direction)
         command.attitude = sun_facing_attitude(pointing, frame.sun_direction, frame.attitude)
         command.rate_rad_s = rate_rad_s
-        aimed = dot(pointing, rotate(frame.attitude, (1.0, 0.0, 0.0)))
+        control.pointing_cosine = dot(pointing, rotate(frame.attitude, (1.0, 0.0, 0.0)))
         wanted = pointed and steering.throttle > 0.0 and steering.on_s < end_s
-        firing = wanted and aimed >= control.least_pointing_cosine
+        firing = wanted and control.pointing_cosine >= control.least_pointing_cosine
     firing = firing and command.status == Status.FLYING
     command.throttle = min(steering.throttle, 1.0) if firing else 0.0
     # Computed whether firing or not, so that the kernel's cost is the same in a coast.

@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import importlib.util
 from typing import Any
 
 from fsw.guidance.law import Law
@@ -26,6 +25,4 @@ def built_in_laws() -> dict[str, type[Law[Any]]]:
     return {
         name: getattr(importlib.import_module(f"fsw.guidance.{name}"), class_name)
         for name, class_name in _LAWS.items()
-        if importlib.util.find_spec(f"fsw.guidance.{name}")
-        and importlib.util.find_spec(f"fsw.guidance.{name}").origin  # type: ignore[union-attr]
     }

@@ -1,7 +1,6 @@
 """The command line: registers the commands and turns errors into exit statuses."""
 
 import importlib
-import importlib.util
 import sys
 
 import typer
@@ -30,8 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _name in _COMMAND_MODULES:
-    if importlib.util.find_spec(f"sim.cli.{_name}"):
-        importlib.import_module(f"sim.cli.{_name}").register(app)
+    importlib.import_module(f"sim.cli.{_name}").register(app)
 
 
 def main(arguments: list[str] | None = None) -> None:

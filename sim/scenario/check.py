@@ -24,7 +24,10 @@ MOST_TICKS = 10**11
 
 
 def check(source: Source, overrides: Overrides = None) -> Scenario:
-    """Load a scenario and raise `InputError` unless it can be flown. Compiles nothing."""
+    """Load a scenario and raise `InputError` unless it can be flown.
+
+    It compiles nothing but a user's own kernels, which must be counted to check the budget.
+    """
     scenario = load_scenario(source, overrides)
     try:
         check_orbits(scenario)
