@@ -51,7 +51,7 @@ class Plan(Struct):
 @routine
 def rough_duration(shooting: Shooting, a_ratio: float, e: float, tilt: float) -> float:
     """The least time of a double integrator, with an allowance for the shape and the plane."""
-    push, drift = 3.0 * shooting.extremal.acceleration, a_ratio**-1.5 - 1.0
+    push, drift = 3.0 * shooting.extremal.acceleration, 1.0 / (a_ratio * math.sqrt(a_ratio)) - 1.0
     sense = math.copysign(1.0, shooting.angle_wanted - drift * abs(drift) / (2.0 * push))
     peak = math.sqrt(max(sense * push * shooting.angle_wanted + 0.5 * drift * drift, 0.0))
     along = 2.0 * peak - sense * drift
