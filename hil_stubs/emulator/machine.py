@@ -1,6 +1,5 @@
 """Runs a kernel's Cortex-M7 code in unicorn, which counts instructions and knows no cycles."""
 
-import functools
 import io
 import struct
 from collections import Counter
@@ -78,7 +77,6 @@ class EmulatedKernel:
         start = self._entry - own_functions[c_name(kernel)]
         self._own_code = range(start, start + own.get_section_by_name(".text")["sh_size"])
         self._data_bytes = 0
-        self._lengths: dict[tuple[int, int], int] = {}
         self.cpu = cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
         # Unicorn's Cortex-M models reject the double-precision unit's instructions.
         cpu.ctl_set_cpu_model(arm.UC_CPU_ARM_MAX)
@@ -115,16 +113,23 @@ class EmulatedKernel:
         status = int.from_bytes(result, "little", signed=True)
         return status, bytes(cpu.mem_read(_DATA_ADDRESS, len(call.memory)))
 
+
+class TracedKernel(EmulatedKernel):
+    """Slower, because it hears of every block of code that is executed."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        super().__init__(kernel)
+        self._lengths: dict[tuple[int, int], int] = {}
+        path: list[tuple[int, int]] = []
+        self._path = path
+        self.cpu.hook_add(unicorn.UC_HOOK_BLOCK, lambda _cpu, at, size, _: path.append((at, size)))
+
     def trace(self, call: Call) -> Trace:
         """As `run`, with the code that was executed and the stack that it used."""
-        cpu, path = self.cpu, []
+        cpu, path = self.cpu, self._path
+        path.clear()
         cpu.mem_write(_STACK_TOP - _STACK_BYTES, _PAINT * _STACK_BYTES)
-        hook = cpu.hook_add(unicorn.UC_HOOK_BLOCK, lambda _c, at, size, _d: path.append((at, size)))
-        cpu.ctl_flush_tb()  # code translated without the hook would not call it
-        try:
-            status, memory = self.run(call)
-        finally:
-            cpu.hook_del(hook)
+        status, memory = self.run(call)
         blocks: Counter[Block] = Counter()
         within = ""
         for address, size_bytes in path:
@@ -143,11 +148,6 @@ class EmulatedKernel:
                 offset, count = offset + (4 if code[offset + 1] >= 0xE8 else 2), count + 1
             self._lengths[key] = count
         return self._lengths[key]
-
-
-@functools.cache
-def emulated(kernel: Kernel) -> EmulatedKernel:
-    return EmulatedKernel(kernel)
 
 
 class EmulatorBackend:

@@ -17,7 +17,7 @@ import numpy as np
 from fsw.kernels import Kernel, Struct, kernel
 from fsw.timing.processor import Operations
 from hil_stubs.emulator.cross import EMULATED
-from hil_stubs.emulator.machine import EmulatedKernel
+from hil_stubs.emulator.machine import TracedKernel
 from hil_stubs.emulator.toolchain import run_tool
 from hil_stubs.portable.counter import counter_of
 from hil_stubs.portable.recording import Call
@@ -84,7 +84,7 @@ def _mnemonics(program: bytes) -> dict[int, str]:
 
 
 def observe(observed: Kernel, calls: list[Call]) -> Observation:
-    machine = EmulatedKernel(observed)
+    machine = TracedKernel(observed)
     mnemonics = _mnemonics(machine.program)
     mixes: dict[str, Counter[str]] = {name: Counter() for name in _FUNCTIONS}
     for block, times in sum((machine.trace(call).blocks for call in calls), Counter()).items():

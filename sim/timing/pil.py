@@ -105,10 +105,10 @@ def _summary(values: Sequence[float]) -> dict[str, int]:
 
 def measure(kernel: Kernel, counts: KernelCounts, calls: Sequence[Call]) -> dict[str, Any]:
     """A kernel in the emulator, beside the host's results and the model's estimate."""
-    from hil_stubs.emulator.machine import EmulatedKernel
+    from hil_stubs.emulator.machine import TracedKernel
 
     try:
-        machine = EmulatedKernel(kernel)
+        machine = TracedKernel(kernel)
     except ToolchainError as error:
         raise InputError(f"{short_name(kernel)} cannot be linked for {EMULATED}: {error}") from None
     traces = [machine.trace(call) for call in calls]

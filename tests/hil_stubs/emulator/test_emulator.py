@@ -19,7 +19,7 @@ if what_to_install():
 import unicorn
 from elftools.elf.elffile import ELFFile
 
-from hil_stubs.emulator.machine import EmulatedKernel, EmulatorBackend
+from hil_stubs.emulator.machine import EmulatedKernel, EmulatorBackend, TracedKernel
 
 TABLE = np.array([1.5, math.e, -92.0, 1e-7])
 
@@ -76,7 +76,7 @@ def test_instructions_by_blocks_are_those_counted_one_at_a_time():
     pointer = unicorn.arm_const.UC_ARM_REG_SP
     stepped.cpu.hook_add(unicorn.UC_HOOK_CODE, lambda cpu, *_: steps.append(cpu.reg_read(pointer)))
     stepped.run(call)
-    trace = EmulatedKernel(evaluate).trace(call)
+    trace = TracedKernel(evaluate).trace(call)
     # The hook is not called for an instruction whose condition fails; a processor still issues it.
     assert len(steps) <= trace.instructions <= 1.05 * len(steps)
     assert 0.8 <= trace.stack_bytes / (steps[0] - min(steps)) <= 1.0

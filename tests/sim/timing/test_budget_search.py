@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fswsim
+from sim.cli.app import main
 from sim.timing.budget import budget, least_passing
 
 
@@ -44,11 +45,12 @@ def test_a_python_law_needs_what_it_declares_and_a_law_that_refuses_says_why(leo
     assert rows[1]["note"]
 
 
-def test_the_command_covers_every_processor_though_the_scenarios_budget_is_too_small(command):
+def test_the_command_covers_every_processor_though_the_scenarios_budget_is_too_small(capsys):
     settings = ("--set", "flight_computer.budget_ms=0.001", "--set", "flight_computer.tick_s=600")
-    done = command("budget", "case_a", "--law", "qlaw", *settings, "--set", "max_days=1", "--json")
-    least_ms = {row["processor"]: row["least_to_steer_ms"] for row in json.loads(done.stdout)}
-    assert done.returncode == 1
+    with pytest.raises(SystemExit, match="1"):  # a day is too short to arrive in
+        main(["budget", "case_a", "--law", "qlaw", *settings, "--set", "max_days=1", "--json"])
+    rows = json.loads(capsys.readouterr().out)
+    least_ms = {row["processor"]: row["least_to_steer_ms"] for row in rows}
     assert len(least_ms) == 5
     assert least_ms["leon3"] == pytest.approx(2.5 * least_ms["leon4"], abs=0.003)
 

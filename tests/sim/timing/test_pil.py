@@ -1,5 +1,6 @@
 import functools
 import sys
+from unittest import mock
 
 import pytest
 
@@ -15,7 +16,8 @@ needs_emulator = pytest.mark.skipif(bool(what_to_install()), reason="needs the e
 
 @functools.cache
 def every_kernel():
-    return {each["kernel"]: each for each in pil(calls=12)["kernels"]}
+    with mock.patch("sim.timing.flights.FLIGHTS_FOR_A_KERNEL", 1):
+        return {each["kernel"]: each for each in pil(calls=12)["kernels"]}
 
 
 @needs_emulator
