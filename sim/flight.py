@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from fsw.config import FlightConfig
 from fsw.executive import Executive
 from fsw.kernels.define import Backend
 from fsw.messages import FlightComputer
 from hil_stubs.host.backend import HostBackend
+from hil_stubs.host.parallel import ListingBackend, compile_together
 from sim.loop import Loop
 from sim.ports import Bench, open_port
 from sim.results.event_log import EventLog
@@ -22,6 +24,7 @@ from sim.scenario.flight_config import flight_config
 from sim.scenario.load import Overrides, Source
 from sim.scenario.schema import Scenario
 from sim.truth.setup import Truth
+from sim.truth.world import advance
 
 
 @dataclass(frozen=True)
@@ -77,16 +80,17 @@ def fly(
     hooks = hooks or Hooks()
     if folder is not None:
         check_free(folder, overwrite)
-    host, truth = HostBackend(hooks.on_compile), Truth(scenario)
+    config, truth = flight_config(scenario), Truth(scenario)
     memory = NoStore()
     store: Store = memory
     log = EventLog(lambda line: store.write_event(line))
-    bench = Bench(
-        scenario, flight_config(scenario), hooks.backend or host, truth.world, log, folder
-    )
+    host = HostBackend(hooks.on_compile)
+    bench = Bench(scenario, config, hooks.backend or host, truth.world, log, folder)
+    if link is None and hooks.backend is None:
+        _compile_ahead(scenario, config, hooks.on_compile)
     port = open_port(bench, link, realtime)
     if isinstance(port, Executive):
-        prepare_laws(port, scenario, bench.config)
+        prepare_laws(port, scenario, config)
     with contextlib.closing(hooks.wrap_port(port, bench)) as port:
         if folder is not None:
             store = FolderStore(folder, scenario, overwrite)
@@ -94,6 +98,14 @@ def fly(
         with _stopping_on_signal(loop):
             summary = loop.fly()
     return Run(summary, folder, scenario, None if folder else memory.events)
+
+
+def _compile_ahead(
+    scenario: Scenario, config: FlightConfig, on_compile: Callable[[], None]
+) -> None:
+    listing = ListingBackend()
+    prepare_laws(Executive(config, listing, lambda: 0), scenario, config)
+    compile_together([*listing.kernels, advance], on_compile)
 
 
 @contextlib.contextmanager

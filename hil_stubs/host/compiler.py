@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import os
 import sys
 import tempfile
@@ -9,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import locket
 import numba
 from numba.core import caching, codegen
 from numba.core.runtime import rtsys
@@ -134,6 +136,14 @@ def writable_cache_folder() -> Path:
     return folder if folder.is_dir() else Path(tempfile.mkdtemp(prefix="fswsim-"))
 
 
+def _holds_code(folder: Path) -> bool:
+    return any(folder.glob("*.nbc"))
+
+
+def is_cached(kernel: Kernel) -> bool:
+    return _holds_code(writable_cache_folder() / cache_key(kernel))
+
+
 def compile_kernel(kernel: Kernel, on_compile: Callable[[], None]) -> Callable[..., int]:
     """The kernel's machine code, taking addresses. `on_compile` is called on a cache miss."""
 
@@ -145,9 +155,19 @@ def compile_kernel(kernel: Kernel, on_compile: Callable[[], None]) -> Callable[.
     dispatcher = new_dispatcher(kernel)
     folder = writable_cache_folder() / cache_key(kernel)
     dispatcher._cache = _Cache(kernel.function, folder, prepare)
-    # Calling the entry point skips numba's dispatch on argument types, which costs more than
-    # most kernels do.
-    entry_point: Callable[..., int] = dispatcher.compile(signature)
+    with contextlib.ExitStack() as held:
+        if not _holds_code(folder):
+            on_compile()
+            if gc.isenabled():
+                # Collecting among the compiler's many small objects adds a tenth to its time.
+                gc.disable()
+                held.callback(gc.enable)
+            # If another process is compiling this kernel, wait for its result.
+            with contextlib.suppress(OSError):
+                held.enter_context(locket.lock_file(f"{folder}.lock"))
+        # Calling the entry point skips numba's dispatch on argument types, which costs more
+        # than most kernels do.
+        entry_point: Callable[..., int] = dispatcher.compile(signature)
     _dispatchers.append(dispatcher)
     return entry_point
 
