@@ -2,12 +2,12 @@
 
 import contextlib
 import ipaddress
-import select
 import socket
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from hil_stubs.links.address import AddressError, NetworkAddress
+from hil_stubs.links.readiness import Readiness
 from hil_stubs.links.wire import READ_BYTES, ReopeningWire, Stream, Wire
 
 MOST_DATAGRAM_BYTES = 1400
@@ -70,7 +70,7 @@ class TcpListener(Wire):
         self._listener = _bound(self, address, socket.SOCK_STREAM)
         self._listener.listen()
         self._streams: dict[int, Stream] = {}
-        self._door = self._listener.fileno()
+        self._door, self._readiness = self._listener.fileno(), Readiness()
         self._heard: Stream | None = None
 
     def write(self, pieces: Sequence[bytes]) -> None:
@@ -83,7 +83,9 @@ class TcpListener(Wire):
     def read(self, timeout_s: float) -> bytes:
         heard = self._heard
         sending = (heard.descriptor,) if heard is not None and heard.unsent else ()
-        readable, writable, _ = select.select((self._door, *self._streams), sending, (), timeout_s)
+        readable, writable, _ = self._readiness.wait(
+            (self._door, *self._streams), sending, timeout_s
+        )
         if writable:
             self.write(())
         elif readable and readable[0] == self._door:
@@ -129,7 +131,7 @@ def _datagrams(pieces: Sequence[bytes]) -> Iterator[bytes]:
 
 class UdpWire(Wire):
     def __init__(self, address: NetworkAddress, listening: bool) -> None:
-        self._listening = listening
+        self._listening, self._readiness = listening, Readiness()
         self._heard: Any = None
         if listening:
             self._socket = _bound(self, address, socket.SOCK_DGRAM)
@@ -155,7 +157,7 @@ class UdpWire(Wire):
             self.trouble = error.strerror or ""
 
     def read(self, timeout_s: float) -> bytes:
-        if not select.select((self._socket,), (), (), timeout_s)[0]:
+        if not self._readiness.wait((self._socket.fileno(),), (), timeout_s)[0]:
             return b""
         try:
             data, self._heard = self._socket.recvfrom(READ_BYTES)

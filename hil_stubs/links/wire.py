@@ -4,6 +4,8 @@ import os
 import select
 from collections.abc import Sequence
 
+from hil_stubs.links.readiness import Readiness
+
 BITS_PER_BYTE = 10  # on a serial line, with the start and stop bits
 READ_BYTES = 1 << 16
 MOST_UNSENT_BYTES = 1 << 17
@@ -41,7 +43,7 @@ class Stream:
     def __init__(self, descriptor: int, connecting: bool = False) -> None:
         self.descriptor = descriptor
         self.unsent = b""
-        self._connecting = connecting
+        self._connecting, self._readiness = connecting, Readiness()
         os.set_blocking(descriptor, False)
 
     def write(self, pieces: Sequence[bytes]) -> None:
@@ -70,7 +72,7 @@ class Stream:
 
     def read(self, timeout_s: float) -> bytes:
         own = (self.descriptor,)
-        readable, writable, _ = select.select(own, own if self.unsent else (), (), timeout_s)
+        readable, writable, _ = self._readiness.wait(own, own if self.unsent else (), timeout_s)
         if writable:
             self.push()
         return self.pull() if readable else b""
