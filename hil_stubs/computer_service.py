@@ -13,19 +13,22 @@ _EVENT_PARTS = MOST_PARTS - 2
 
 class ComputerService:
     def __init__(self, computer: FlightComputer) -> None:
-        self._computer = computer
+        self._computer, self.frame = computer, computer.frame
         self._reply = (Message(TELEMETRY, computer.telemetry), Message(COMMAND, computer.command))
+        self.usual_request = (Message(SENSOR_FRAME, computer.frame),)
 
     def answer(self, request: list[Packet]) -> Sequence[Message]:
-        computer, frame = self._computer, request[-1]
-        if len(request) > 1:
-            self._uplink(request)
-        if frame.kind is SENSOR_FRAME:
-            frame.read_into(computer.frame)
-            computer.exchange()
-        else:
-            computer.command.issued = False
-        return [*self._take_events(), *self._reply] if computer.events else self._reply
+        self._uplink(request)
+        if request[-1].kind is not SENSOR_FRAME:
+            self._computer.command.issued = False
+            return self._reply
+        request[-1].read_into(self._computer.frame)
+        return self.answer_usual()
+
+    def answer_usual(self) -> Sequence[Message]:
+        """Answer the frame that is in the computer's mailbox."""
+        self._computer.exchange()
+        return [*self._take_events(), *self._reply] if self._computer.events else self._reply
 
     def _uplink(self, request: list[Packet]) -> None:
         for packet, text in with_text(request):

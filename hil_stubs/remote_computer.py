@@ -10,6 +10,7 @@ from hil_stubs.links.faults import FaultyWire
 from hil_stubs.packets.codec import Message, Packet, with_text
 from hil_stubs.packets.dictionary import COMMAND, EVENT, SENSOR_FRAME, TELEMETRY
 from hil_stubs.packets.texts import read_event, telecommand_message
+from hil_stubs.packets.usual import UsualPackets
 from hil_stubs.plausibility import check_event, command_problem
 
 _UNKNOWN = (math.nan, math.nan, math.nan)
@@ -35,6 +36,8 @@ class RemoteComputer:
         self.caller = caller
         self._most_wait_s, self._now_s = most_wait_s, caller.clock.now_s
         self._frame_alone = (Message(SENSOR_FRAME, self.frame),)
+        reply = (Message(TELEMETRY, self.telemetry), Message(COMMAND, self.command))
+        self._usual_reply = UsualPackets(reply, caller.wire.marker)
         self._telecommands: list[Message] = []
         self._refused = self._unanswered = 0
 
@@ -46,7 +49,7 @@ class RemoteComputer:
             self.idle(self._most_wait_s / 2)
         if not caller.waiting:
             self._send()
-            reply = caller.wait(until_s)
+            reply = caller.wait(until_s, self._usual_reply)
         if reply is None:
             self._unanswered += 1
             self.command.issued = False
@@ -88,18 +91,22 @@ class RemoteComputer:
             self.caller.fail(f"cannot be sent this tick's telecommands: {error}. Spread them out.")
         self._telecommands.clear()
 
-    def _read(self, reply: list[Packet]) -> None:
-        command, last = self.command, reply[-1]
-        if last.kind is not COMMAND:
-            self.caller.fail(f"ended its reply to frame {last.number} without a Command")
-        for packet in reply:
-            if packet.kind is TELEMETRY:
+    def _unpack(self, reply: list[Packet]) -> None:
+        if reply[-1].kind is not COMMAND:
+            self.caller.fail(f"ended its reply to frame {reply[-1].number} without a Command")
+        for packet, text in with_text(reply):
+            if packet.kind is EVENT:
+                self._read_event(packet, text)
+            elif packet.kind is TELEMETRY:
                 packet.read_into(self.telemetry)
-                if not 0 <= self.telemetry.law < len(LAW_CODES):
-                    self.telemetry.law = _USER_LAW
-        if len(reply) > 2 or reply[0].kind is EVENT:
-            self._read_events(reply)
-        last.read_into(command)
+        reply[-1].read_into(self.command)
+
+    def _read(self, reply: list[Packet]) -> None:
+        if reply:
+            self._unpack(reply)
+        command = self.command
+        if not 0 <= self.telemetry.law < len(LAW_CODES):
+            self.telemetry.law = _USER_LAW
         if command.issued and (problem := command_problem(command) or self._wrong_time()):
             command.issued = False
             self._refused += 1
@@ -111,16 +118,14 @@ class RemoteComputer:
             return f"t_ns = {command.t_ns} does not echo the frame's {frame.t_ns}"
         return None
 
-    def _read_events(self, reply: list[Packet]) -> None:
-        for packet, text in with_text(reply):
-            if packet.kind is EVENT:
-                try:
-                    event = read_event(packet, text)
-                    check_event(event)
-                except ValueError as error:
-                    self._warn("event_refused", str(error))
-                else:
-                    self.events.append(event)
+    def _read_event(self, packet: Packet, text: str) -> None:
+        try:
+            event = read_event(packet, text)
+            check_event(event)
+        except ValueError as error:
+            self._warn("event_refused", str(error))
+        else:
+            self.events.append(event)
 
     def _warn(self, name: str, reason: str) -> None:
         self.events.append(Event(self.frame.t_ns, name, "warning", {"reason": reason}))

@@ -24,6 +24,7 @@ from hil_stubs.packets.codec import (
 )
 from hil_stubs.packets.dictionary import BUSY, GOODBYE, HELLO, WELCOME
 from hil_stubs.packets.layout import VERSION
+from hil_stubs.packets.usual import UsualPackets
 
 _GOODBYE_TIMEOUT_S = 1.0
 _IN_USE_RETRY_S = 0.2
@@ -87,13 +88,23 @@ class Caller:
         self._heard_s = self._now_s()
         self._timer.start(self._heard_s)
 
-    def wait(self, until_s: float) -> list[Packet] | None:
-        """The whole reply, or None if the clock reaches `until_s` first."""
+    def wait(self, until_s: float, usual: UsualPackets | None = None) -> list[Packet] | None:
+        """The whole reply; no packets if `usual` has read it; None if `until_s` comes first."""
         timer, now_s = self._timer, self._now_s()
         while True:
             span_s = min(until_s, timer.due_s, self._heard_s + self._timeout_s) - now_s
+            data = self.wire.read(span_s if span_s > 0.0 else 0.0)
+            plain = not (self._decoder.held or self.on_exchange)
+            if (
+                usual
+                and plain
+                and usual.read(data, self._encoder.run, self._number, self._sequence)
+            ):
+                self.waiting = False
+                timer.stop(self._now_s())
+                return []
             missing, reply = self._assembler.missing, None
-            for packet in self._decoder.feed(self.wire.read(span_s if span_s > 0.0 else 0.0)):
+            for packet in self._decoder.feed(data):
                 reply = self._take(packet) or reply
             now_s = self._now_s()
             if reply is not None:

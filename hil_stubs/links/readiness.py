@@ -19,7 +19,7 @@ class Readiness:
 
     def wait(
         self, readers: Sequence[int], writers: Sequence[int], timeout_s: float
-    ) -> tuple[list[int], list[int], list[int]]:
+    ) -> tuple[list[int], list[int], object]:
         if self._rests_left:
             self._rests_left -= 1
         elif timeout_s > _SPIN_S:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from fsw.messages import LinkLostError
+from hil_stubs.computer_service import ComputerService
 from hil_stubs.links.clock import HOST_CLOCK, Clock
 from hil_stubs.links.identity import Identity, role_name
 from hil_stubs.links.patience import Patience
@@ -23,6 +24,7 @@ from hil_stubs.packets.codec import (
 )
 from hil_stubs.packets.dictionary import BUSY, CLOSED, GOODBYE, HELLO, WELCOME
 from hil_stubs.packets.layout import MOST_PARTS, VERSION
+from hil_stubs.packets.usual import UsualPackets
 
 NAME = "fswsim"
 _BUSY_EVERY_S = 0.08  # sooner than a caller would send its request again
@@ -43,6 +45,7 @@ class _Run:
     heard_s: float
     assembler: Assembler
     sequence: SequenceWatch
+    usual: UsualPackets | None = None
     reply: Sequence[bytes] = ()
     number: int = HANDSHAKE
     frames: int = 0
@@ -66,7 +69,7 @@ class Server:
         self._decoder = Decoder(wire.marker)
         self._run: _Run | None = None
         self._ended_run = self._refused_run = 0
-        self._in_hand: Packet | None = None
+        self._in_hand: tuple[int, int] | None = None  # the request's run and number
         self._heartbeat: threading.Thread | None = None
         self._done = threading.Event()
 
@@ -84,9 +87,11 @@ class Server:
 
     def feed(self, data: bytes) -> None:
         try:
+            if self._answered_as_usual(data):
+                return
             for packet in self._decoder.feed(data):
                 if packet.kind.from_simulator:
-                    self._in_hand = packet
+                    self._in_hand = packet.run, packet.number
                     self._take(packet)
         except BaseException:
             self._stop_heartbeat()
@@ -96,13 +101,13 @@ class Server:
         """Send `Busy` until the request in hand is answered. For slow work that is sure to end."""
         if self._heartbeat is None and self._in_hand is not None:
             self._done.clear()
-            self._heartbeat = threading.Thread(target=self._beat, args=(self._in_hand,))
+            self._heartbeat = threading.Thread(target=self._beat, args=self._in_hand)
             self._heartbeat.start()
 
-    def _beat(self, request: Packet) -> None:
-        encoder = Encoder(request.run)
+    def _beat(self, run: int, number: int) -> None:
+        encoder = Encoder(run)
         while True:
-            busy = encoder.encode(request.number, request.t_ns, [Message(BUSY, Empty())])
+            busy = encoder.encode(number, 0, [Message(BUSY, Empty())])
             self._wire.write([self._wire.marker + busy[0]])
             if self._done.wait(_BUSY_EVERY_S):
                 return
@@ -137,14 +142,29 @@ class Server:
             self._answer(run, packet)
             run.heard_s = self._now_s()
 
+    def _answered_as_usual(self, data: bytes) -> bool:
+        run = self._run
+        if run is None or run.usual is None or self._decoder.held:
+            return False
+        service, number = run.service, run.number + 1
+        if not run.usual.read(data, run.encoder.run, number, run.sequence):
+            return False
+        assert isinstance(service, ComputerService)
+        self._in_hand = run.encoder.run, number
+        self._reply(run, number, service.frame.t_ns, service.answer_usual())
+        run.heard_s = self._now_s()
+        return True
+
+    def _reply(self, run: _Run, number: int, t_ns: int, messages: Sequence[Message]) -> None:
+        run.reply = run.encoder.encode(number, t_ns, messages)
+        self._write(run.reply)
+        run.number, run.frames = number, run.frames + 1
+
     def _answer(self, run: _Run, packet: Packet) -> None:
         run.sequence.note(packet)
         if packet.number > run.number:
             if request := run.assembler.add(packet):
-                messages = run.service.answer(request)
-                run.reply = run.encoder.encode(packet.number, packet.t_ns, messages)
-                run.number, run.frames = packet.number, run.frames + 1
-                self._write(run.reply)
+                self._reply(run, packet.number, packet.t_ns, run.service.answer(request))
         elif packet.part == packet.parts - 1:
             run.repeats += 1
             if packet.number == run.number:
@@ -173,6 +193,8 @@ class Server:
             self._run = _Run(
                 service, encoder, host_tick_s, self._now_s(), Assembler(), SequenceWatch()
             )
+            if isinstance(service, ComputerService):
+                self._run.usual = UsualPackets(service.usual_request, self._wire.marker)
             self._say(f"run {packet.run:08x} began")
             self._welcome(packet, Verdict.ACCEPTED)
 

@@ -190,11 +190,11 @@ class SequenceWatch:
 
     def __init__(self) -> None:
         self.gaps = 0
-        self._expected = dict.fromkeys(KINDS, 0)
+        self.expected = dict.fromkeys(KINDS, 0)
 
     def note(self, packet: Packet) -> None:
-        ahead = (packet.sequence_count - self._expected[packet.kind]) % SEQUENCE_COUNTS
+        ahead = (packet.sequence_count - self.expected[packet.kind]) % SEQUENCE_COUNTS
         # The other half of the circle is the past: a repeat, or a packet overtaken.
         if ahead < SEQUENCE_COUNTS // 2:
             self.gaps += ahead > 0
-            self._expected[packet.kind] = packet.sequence_count + 1
+            self.expected[packet.kind] = packet.sequence_count + 1

@@ -28,6 +28,7 @@ from hil_stubs.packets.texts import (
     read_telecommand,
     telecommand_message,
 )
+from hil_stubs.packets.usual import UsualPackets
 from tests.links import ROOT
 
 markers = st.sampled_from([b"", SYNC_MARKER])
@@ -174,3 +175,17 @@ def test_every_field_is_explained():
 def test_the_interface_document_is_current():
     written = (ROOT / "docs/interface.md").read_text(encoding="utf-8")
     assert written == interface_document(), "run: fswsim interface > docs/interface.md"
+
+
+@pytest.mark.parametrize("marker", [b"", SYNC_MARKER])
+def test_the_short_cut_takes_only_the_sound_packet_that_is_due(marker):
+    frame, watch, sent = SensorFrame(), SequenceWatch(), SensorFrame(fired_s=2.5)
+    usual = UsualPackets([Message(SENSOR_FRAME, frame)], marker)
+    sound = marker + Encoder(run=1).encode(7, 9, [Message(SENSOR_FRAME, sent)])[0]
+    for bit in range(8 * len(sound)):
+        assert not usual.read((int.from_bytes(sound) ^ 1 << bit).to_bytes(len(sound)), 1, 7, watch)
+    assert not (usual.read(sound, 2, 7, watch) or usual.read(sound, 1, 8, watch))
+    assert not any(frame.raw())
+    assert usual.read(sound, 1, 7, watch)
+    assert (frame.number, frame.t_ns, frame.fired_s) == (7, 9, 2.5)
+    assert not usual.read(sound, 1, 7, watch)
