@@ -24,7 +24,7 @@ def has_examples(page):
     return any(kind in ("sh", "python") for kind, _ in BLOCK.findall(text_of(page)))
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     launcher = tmp_path / ".bin/fswsim"

@@ -61,9 +61,12 @@ def follow(attitude: Attitude, command: Command, t_ns: int, span_s: float) -> No
     roll = math.copysign(closing_rate_rad_s(attitude, abs(roll_sine), span_s), roll_sine)
     spare = math.sqrt(max(attitude.most_rate_rad_s**2 - dot(swing, swing), 0.0))
     roll = min(max(roll + dot(command.rate_rad_s, x), -spare), spare)
-    change = subtract(add_scaled(swing, x, roll), attitude.rate_rad_s)
     most_change = attitude.most_acceleration_rad_s2 * span_s
-    attitude.rate_rad_s = add(attitude.rate_rad_s, limited(change, most_change))
+    rolling = dot(attitude.rate_rad_s, x)
+    change = limited(subtract(add_scaled(swing, x, rolling), attitude.rate_rad_s), most_change)
+    spare = math.sqrt(max(most_change**2 - dot(change, change), 0.0))
+    change = add_scaled(change, x, min(max(roll - rolling, -spare), spare))
+    attitude.rate_rad_s = limited(add(attitude.rate_rad_s, change), attitude.most_rate_rad_s)
 
 
 @routine
