@@ -1,11 +1,15 @@
 """Runs a table of tasks, frame by frame, in modelled time."""
 
+import functools
+import struct
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fsw.events import Events
-from fsw.messages import NOT_RUN, Telemetry
+from fsw.messages import NOT_RUN, TASK_NAMES, Telemetry
 from fsw.timing.meter import Meter
+
+_TIMES = struct.Struct(f"{2 * len(TASK_NAMES)}q")  # the two arrays that open `Telemetry`
 
 
 class TaskTiming(NamedTuple):
@@ -40,7 +44,9 @@ class Scheduler:
         self._tick_ns, self._deadline_ns = tick_ns, deadline_ns
         self._meter, self._telemetry, self._events = meter, telemetry, events
         self._clock = host_clock_ns
-        self._modelled_ns, self._host_ns = telemetry.modelled_ns.data, telemetry.host_ns.data
+        # Filled as lists and copied in one call, which is quicker than a store for each.
+        self._modelled_ns, self._host_ns = [NOT_RUN] * len(TASK_NAMES), [0] * len(TASK_NAMES)
+        self._publish = functools.partial(_TIMES.pack_into, telemetry.raw(), 0)
         self._backlog_ns = 0
 
     def run_frame(self, number: int, slowdown: float) -> int:
@@ -49,21 +55,27 @@ class Scheduler:
         if elapsed_ns and not self._slip(number):
             return NOT_RUN
         meter, clock, deadline_ns = self._meter, self._clock, self._deadline_ns
-        modelled_ns, host_ns = self._modelled_ns, self._host_ns
+        modelled_ns, host_ns, slowed = self._modelled_ns, self._host_ns, slowdown != 1.0
         before = clock()
         for k, run, period, offset, budget_ns, extra_ns in self._table:
-            if number % period != offset or (elapsed_ns >= deadline_ns and self._shed(k, number)):
+            if (period > 1 and number % period != offset) or (
+                elapsed_ns >= deadline_ns and self._shed(k, number)
+            ):
                 modelled_ns[k] = NOT_RUN
                 continue
-            meter.spent_ns, meter.limit_ns = extra_ns, budget_ns
+            meter.spent_ns = extra_ns
+            meter.limit_ns = budget_ns
             run()
-            cost_ns = meter.spent_ns if slowdown == 1.0 else round(meter.spent_ns * slowdown)
+            modelled_ns[k] = cost_ns = (
+                round(meter.spent_ns * slowdown) if slowed else meter.spent_ns
+            )
             if cost_ns > budget_ns:
                 self._overrun(k, number, cost_ns)
             elapsed_ns += cost_ns
             after = clock()
-            modelled_ns[k], host_ns[k] = cost_ns, after - before
+            host_ns[k] = after - before
             before = after
+        self._publish(*modelled_ns, *host_ns)
         if elapsed_ns > deadline_ns:
             self._miss(number, elapsed_ns)
         return elapsed_ns
