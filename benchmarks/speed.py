@@ -8,6 +8,7 @@ import argparse
 import importlib.util
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -20,7 +21,7 @@ import peers
 
 import fswsim
 
-TICKS = 100_000
+TICKS = 30_000
 PYTHON_LAW = f"{Path(__file__).parent.parent / 'examples/tangential_law.py'}:Tangential"
 QLAW = {"guidance.law": "qlaw", "flight_computer.tick_s": 1, "max_days": TICKS / 86400}
 SLEWING = {**QLAW, "attitude.max_rate_deg_s": 1}
@@ -64,12 +65,14 @@ def ticks(rounds: int) -> None:
     if importlib.util.find_spec("Basilisk"):
         cases["Basilisk"] = lambda: peers.basilisk_tick_s(TICKS // 2, python_module=False)
         cases["Basilisk, Python module"] = lambda: peers.basilisk_tick_s(TICKS // 4, True)
-    samples = [{name: measure() for name, measure in cases.items()} for _ in range(rounds)]
+    # Many short turns, so that each side meets the host's quiet moments.
+    samples = [{name: measure() for name, measure in cases.items()} for _ in range(4 * rounds)]
     least_s = {name: min(sample[name] for sample in samples) for name in cases}
     for name, seconds in least_s.items():
         peer_s = least_s.get("Basilisk, Python module" if "Python" in name else "Basilisk")
         ratio = f"{seconds / peer_s:.2f} of Basilisk's" if peer_s else ""
-        print(f"{name:28} {seconds * 1e6:6.1f} us a tick  {ratio}")
+        median_s = statistics.median(sample[name] for sample in samples)
+        print(f"{name:28} {seconds * 1e6:6.1f} us a tick (median {median_s * 1e6:5.1f})  {ratio}")
 
 
 def transfer(rounds: int) -> None:
@@ -107,10 +110,12 @@ def start_up(rounds: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ticks, transfer, start_up, scaling)}
+    # A child's peak memory starts from its parent's, so it is measured before the peers load.
+    parts = {part.__name__: part for part in (scaling, start_up, ticks, transfer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=4)
     options = parser.parse_args()
-    for chosen in options.only or parts:
-        parts[chosen](options.rounds)
+    for name, part in parts.items():
+        if name in (options.only or parts):
+            part(options.rounds)

@@ -34,7 +34,7 @@ def what_to_install() -> str | None:
     """The commands that would make the emulator work here; None if it does."""
     commands = []
     if not all(map(importlib.util.find_spec, ("unicorn", "elftools"))):
-        commands.append("`pip install 'fswsim[pil]'`")
+        commands.append("`pip install '.[pil]'` in a clone of fswsim")
     compiler = shutil.which(COMPILER)
     if compiler is None or not _maths_library(compiler).is_absolute():
         commands.append("`apt-get install gcc-arm-none-eabi libnewlib-arm-none-eabi`")

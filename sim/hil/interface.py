@@ -11,5 +11,7 @@ def xtce_dictionary() -> str:
     try:
         from hil_stubs.packets.xtce import dictionary_xml
     except ModuleNotFoundError:
-        raise InputError("XTCE needs an extra. Run: pip install 'fswsim[xtce]'") from None
+        raise InputError(
+            "XTCE needs an extra. In a clone of fswsim, run: pip install '.[xtce]'"
+        ) from None
     return dictionary_xml()

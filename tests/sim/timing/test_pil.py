@@ -79,7 +79,7 @@ def test_without_the_extra_a_run_says_what_to_install_and_emit_still_compiles(
     monkeypatch, tmp_path, fly, leo
 ):
     monkeypatch.setitem(sys.modules, "unicorn", None)
-    with pytest.raises(fswsim.InputError, match=r"pip install 'fswsim\[pil\]'"):
+    with pytest.raises(fswsim.InputError, match=r"pip install '\.\[pil\]'"):
         fly(leo, link="pil://cortex-m7")
     result = pil(kernels=["command.issue"], emit=tmp_path)
     assert result["executed"] == []
