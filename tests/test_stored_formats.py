@@ -1,0 +1,34 @@
+"""Run folders of every released format must open, whole. The fixtures are never edited."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+import fswsim
+
+FORMAT_1 = Path(__file__).parent / "fixtures/format_1"
+
+
+def test_format_1_opens_whole():
+    run = fswsim.open_run(FORMAT_1)
+    telemetry = run.telemetry()
+    assert (run.outcome, run.summary["format_version"]) == ("reached", 1)
+    assert (run.scenario.target.a_km, run.scenario.navigation.mode) == (7020, "ekf")
+    assert run.events()[-1]["event"] == "run_ended"
+    assert telemetry["t_s"][-1].as_py() == run.summary["time_of_flight_s"]
+    assert telemetry["mass_kg"][-1].as_py() == run.summary["final_mass_kg"]
+
+
+def test_format_1_exports_and_reports(tmp_path):
+    with fswsim.export_csv(FORMAT_1, tmp_path / "run.csv").open() as stream:
+        assert next(csv.DictReader(stream))["mass_kg"] == "300"
+    assert "CCSDS_OEM_VERS" in fswsim.export_oem(FORMAT_1, tmp_path / "run.oem").read_text()
+    assert "format-1" in fswsim.report(FORMAT_1, tmp_path / "run.html").read_text(encoding="utf-8")
+
+
+def test_format_1s_scenario_still_flies(fly):
+    again = fly(FORMAT_1 / "scenario.toml")
+    stored_kg = fswsim.open_run(FORMAT_1).summary["propellant_kg"]
+    assert again.outcome == "reached"
+    assert again.summary["propellant_kg"] == pytest.approx(stored_kg, rel=0.1)
