@@ -14,7 +14,7 @@ from fsw.kernels.define import Backend
 from fsw.messages import FlightComputer
 from hil_stubs.host.backend import HostBackend
 from hil_stubs.host.parallel import ListingBackend, compile_together
-from sim.loop import Loop
+from sim.loop import Loop, OnProgress
 from sim.ports import Bench, open_port
 from sim.results.event_log import EventLog
 from sim.results.run_folder import Run
@@ -32,7 +32,7 @@ class Hooks:
     """Ways for the project's own tools to watch or alter a flight."""
 
     on_compile: Callable[[], None] = lambda: None
-    on_progress: Callable[[float], None] = lambda _t_s: None
+    on_progress: OnProgress | None = None
     backend: Backend | None = None  # for flight kernels; truth always runs on the host
     wrap_port: Callable[[FlightComputer, Bench], FlightComputer] = lambda port, _bench: port
 

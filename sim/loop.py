@@ -23,6 +23,7 @@ from sim.truth.setup import Truth
 from sim.truth.world import Notice, advance
 
 Process = Generator[simpy.Event, Any, None]
+OnProgress = Callable[[float, float], None]  # seconds flown, and the share of the way to the target
 
 # Host time, which decides only how often the run is saved and shown.
 FLUSH_EVERY_S = 2.0
@@ -50,7 +51,7 @@ class Loop:
         port: FlightComputer,
         store: Store,
         host: Backend,
-        on_progress: Callable[[float], None],
+        on_progress: OnProgress | None,
     ) -> None:
         self.stop_requested = False
         self._bench, self._truth, self._port, self._store = bench, truth, port, store
@@ -119,7 +120,8 @@ class Loop:
                 raise _Ended("interrupted", "stopped by the user")
             if now_s - self._flushed_s >= FLUSH_EVERY_S:
                 self._flush()
-            self._on_progress(self._world.t_ns / 1e9)
+            if self._on_progress:
+                self._on_progress(self._world.t_ns / 1e9, self._judge.share_closed())
 
     def _timed_actions(self) -> list[tuple[int, Callable[[], None]]]:
         scenario = self._bench.scenario

@@ -45,7 +45,7 @@ def run(
     from sim.flight import Hooks, fly, run_folder
 
     checked = options.checked_scenario(scenario, settings)
-    bar = _progress_bar(checked.max_days, shown=sys.stderr.isatty() and not quiet)
+    bar = _progress_bar(shown=sys.stderr.isatty() and not quiet)
     with run_folder(checked, out) as folder, bar as on_progress:
         hooks = Hooks(on_compile=options.CompileNotice(quiet), on_progress=on_progress)
         flown = fly(checked, folder, hooks, overwrite=overwrite, link=link, realtime=realtime)
@@ -63,17 +63,17 @@ def run(
 
 
 @contextlib.contextmanager
-def _progress_bar(max_days: float, shown: bool) -> Iterator[Callable[[float], None]]:
+def _progress_bar(shown: bool) -> Iterator[Callable[[float, float], None] | None]:
     if not shown:
-        yield lambda _t_s: None
+        yield None
         return
     from rich import progress
 
     columns = (
         progress.BarColumn(),
-        progress.TextColumn("day {task.completed:.2f} of at most {task.total:g}"),
+        progress.TextColumn("{task.percentage:3.0f}% of the way, day {task.fields[day]:.2f}"),
         progress.TimeElapsedColumn(),
     )
     with progress.Progress(*columns, console=options.console(stderr=True), transient=True) as bar:
-        task = bar.add_task("flight", total=max_days)
-        yield lambda t_s: bar.update(task, completed=t_s / 86400)
+        task = bar.add_task("flight", total=1.0, day=0.0)
+        yield lambda t_s, share: bar.update(task, completed=share, day=t_s / 86400)

@@ -7,6 +7,7 @@ import numpy as np
 from fsw.config import FlightConfig, Phase
 from fsw.executive import Executive
 from fsw.guidance import auto
+from fsw.guidance.registry import built_in_laws
 from fsw.guidance.selector import AUTO
 from fsw.mission.targets import TargetSettings, flight_target
 from fsw.orbits.orbit import describe
@@ -15,6 +16,7 @@ from sim.errors import InputError
 from sim.scenario.dispersions import check_dispersions
 from sim.scenario.flight_config import flight_config
 from sim.scenario.load import Overrides, Source, load_scenario, origin_of
+from sim.scenario.notes import note
 from sim.scenario.problems import suggestion, validated
 from sim.scenario.schema import SECONDS_PER_DAY, Scenario
 from sim.truth.elements import Elements, elements_of, state_of
@@ -32,6 +34,7 @@ def check(source: Source, overrides: Overrides = None) -> Scenario:
     try:
         check_orbits(scenario)
         _check_node(scenario)
+        _note_idle_parameters(scenario)
         _check_schedule(scenario)
         if scenario.dispersions:
             check_dispersions(scenario.dispersions, scenario.resolved())
@@ -95,6 +98,16 @@ def check_orbits(scenario: Scenario) -> None:
             continue
         _check_size(key, periapsis_km, scenario)
         _check_periapsis(key, periapsis_km, scenario)
+
+
+def _note_idle_parameters(scenario: Scenario) -> None:
+    given = scenario.guidance.model_fields_set
+    if "law" not in given and all(phase.law is None for phase in scenario.phases):
+        for name in sorted(given & built_in_laws().keys()):
+            note(
+                f"[guidance.{name}] does not select that law, and auto may fly another. "
+                f'To fly it, set guidance.law = "{name}".'
+            )
 
 
 def _check_node(scenario: Scenario) -> None:

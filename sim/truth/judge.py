@@ -23,6 +23,7 @@ class Judge:
         self._phase = 0
         self._stations_deg: dict[int, float] = {}
         self._begin(0)
+        self._first_misses = {key: miss for key, miss in self.misses().items() if miss > 1}
 
     @property
     def target(self) -> TargetSettings:
@@ -74,13 +75,22 @@ class Judge:
             if wanted is not None
         }
 
-    def outside_tolerance(self) -> list[str]:
+    def misses(self) -> dict[str, float]:
+        """The size of each error, in tolerances."""
         tolerance = self.target.tolerance
-        return [
-            key
+        return {
+            key: abs(error) / getattr(tolerance, "a_km" if key == "p_km" else key)
             for key, error in self.errors().items()
-            if not abs(error) <= getattr(tolerance, "a_km" if key == "p_km" else key)
-        ]
+        }
+
+    def outside_tolerance(self) -> list[str]:
+        return [key for key, miss in self.misses().items() if not miss <= 1]
+
+    def share_closed(self) -> float:
+        """How much of its first error has gone, for the element that lags most."""
+        now = self.misses()
+        left = [now[key] / first for key, first in self._first_misses.items() if key in now]
+        return max(1 - max(left, default=1.0), 0.0)
 
     def _station_deg(self, now: Elements) -> float:
         turned_rad = self._scenario.body.rotation_rad_s * self._world.t_ns / 1e9

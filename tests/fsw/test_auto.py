@@ -86,3 +86,8 @@ def test_a_raise_a_change_of_station_and_a_hold_chain(fly):
 def test_a_random_transfer_arrives(fly, seed):
     run = fly(BENCHMARK["random_transfer"](seed))
     assert (run.outcome, run.summary["timing"]["overruns"]) == ("reached", 0)
+
+
+def test_parameters_for_a_law_that_is_not_selected_get_a_note(leo, caplog):
+    fswsim.check(leo, {"guidance": {"geodesic": {}}})
+    assert 'set guidance.law = "geodesic"' in caplog.text

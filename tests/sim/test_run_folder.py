@@ -8,6 +8,7 @@ import pyarrow.parquet
 import pytest
 
 import fswsim
+from sim import flight
 from sim.results.rows import CAPACITY
 
 MU = 398600.4418e9
@@ -103,3 +104,14 @@ def test_a_run_of_a_later_format_is_refused(tmp_path):
     (tmp_path / "summary.json").write_text('{"format_version": 2}')
     with pytest.raises(fswsim.InputError, match="Upgrade"):
         fswsim.open_run(tmp_path)
+
+
+def test_progress_is_the_share_of_the_way_to_the_target(leo):
+    reports = []
+    flight.fly(
+        fswsim.check(leo), hooks=flight.Hooks(on_progress=lambda *each: reports.append(each))
+    )
+    t_s, share = np.transpose(reports)
+    rate_m_s = 2 * (1 / 300) * math.sqrt(7e6**3 / MU)
+    assert len(reports) > 5
+    assert share == pytest.approx(rate_m_s * t_s / 100e3, abs=0.03)
