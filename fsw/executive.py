@@ -61,7 +61,7 @@ class Executive:
             Task("guide", selector.guide, config.tasks["guide"], sheddable=True),
             Task("command", commander.issue, config.tasks["command"]),
         )
-        self._scheduler = Scheduler(
+        self.scheduler = Scheduler(
             tasks, config.tick_ns, config.deadline_ns, meter, self.telemetry, events, host_clock_ns
         )
         self._deadline_ns = config.deadline_ns
@@ -72,7 +72,7 @@ class Executive:
         command.issued = False
         if (frame.in_reset or self._was_reset) and not self._reboot():
             return
-        command.latency_ns = latency_ns = self._scheduler.run_frame(frame.number, frame.slowdown)
+        command.latency_ns = latency_ns = self.scheduler.run_frame(frame.number, frame.slowdown)
         if not NOT_RUN < latency_ns <= self._deadline_ns:
             self.selector.note_deadline_miss(frame.t_ns)
 
@@ -99,7 +99,7 @@ class Executive:
         """True once the computer is up again. The phase survives a reset; all else is lost."""
         self._was_reset = bool(self.frame.in_reset)
         if self._was_reset:
-            self._scheduler.idle()
+            self.scheduler.idle()
             return False
         self._events.warning("computer_reset")
         self.navigator.restart()

@@ -45,7 +45,7 @@ class Scheduler:
         self._meter, self._telemetry, self._events = meter, telemetry, events
         self._clock = host_clock_ns
         # Filled as lists and copied in one call, which is quicker than a store for each.
-        self._modelled_ns, self._host_ns = [NOT_RUN] * len(TASK_NAMES), [0] * len(TASK_NAMES)
+        self.modelled_ns, self._host_ns = [NOT_RUN] * len(TASK_NAMES), [0] * len(TASK_NAMES)
         self._publish = functools.partial(_TIMES.pack_into, telemetry.raw(), 0)
         self._backlog_ns = 0
 
@@ -55,7 +55,7 @@ class Scheduler:
         if elapsed_ns and not self._slip(number):
             return NOT_RUN
         meter, clock, deadline_ns = self._meter, self._clock, self._deadline_ns
-        modelled_ns, host_ns, slowed = self._modelled_ns, self._host_ns, slowdown != 1.0
+        modelled_ns, host_ns, slowed = self.modelled_ns, self._host_ns, slowdown != 1.0
         before = clock()
         for k, run, period, offset, budget_ns, extra_ns in self._table:
             if (period > 1 and number % period != offset) or (

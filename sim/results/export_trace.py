@@ -112,7 +112,7 @@ class _Timeline:
         def note_call(*integers: int) -> int:
             status = execute(*integers)
             if executive := self._executive:
-                task = executive.telemetry.modelled_ns.tolist().index(_YET_TO_END)
+                task = executive.scheduler.modelled_ns.index(_YET_TO_END)
                 self._calls.append((task, kernel, status, executive.meter.spent_ns))
             return status
 
@@ -125,11 +125,10 @@ class _Timeline:
         assert isinstance(port, Executive)
         self.positions_m[port.frame.t_ns] = bench.world.position_m
         # The scheduler fills these in as tasks end, so the first left is the running one.
-        port.telemetry.modelled_ns[:] = _YET_TO_END
+        port.scheduler.modelled_ns[:] = [_YET_TO_END] * len(TASK_NAMES)
         self._executive, self._calls = port, []
         port.exchange()
         self._executive = None
-        port.telemetry.modelled_ns[:] = port.telemetry.modelled_ns.clip(NOT_RUN)
         self._add_frame(port, bench)
 
     def _add_frame(self, port: FlightComputer, bench: Bench) -> None:
